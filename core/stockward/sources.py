@@ -1,0 +1,66 @@
+"""Where an input comes from: files, or the outputs of earlier steps."""
+
+from typing import Literal
+
+from attrs import field, frozen
+
+from stockward.options import option
+
+
+@frozen(kw_only=True)
+class Layout:
+    """What a stock file says about reading a table, where the table alone leaves it open."""
+
+    sheet: str | None = option(None, doc="The sheet of a workbook that has several.")
+    fleet: str | None = option(None, doc="The fleet of a Lowestoft survey file that has several.")
+    encoding: str | None = option(None, doc='The text encoding, such as "cp850".')
+    delimiter: str | None = option(None, doc="The character between columns.")
+    decimal: Literal[".", ","] | None = option(None, doc="The decimal mark.")
+    thousands: Literal[",", ".", " "] | None = option(None, doc="The mark between thousands.")
+    date_order: Literal["dmy", "mdy", "ymd"] | None = option(
+        None, doc="The order of day, month and year in dates such as 01/02/2024."
+    )
+    header_line: int | None = option(None, doc="The line that holds the column names.", minimum=1)
+    missing: tuple[str | float, ...] = option((), doc="More codes that mean missing, such as -9.")
+    columns: dict[str, str] = option(
+        factory=dict, doc='Other column names, as `{ wanted = "name in the file" }`.'
+    )
+    where: dict[str, str | float | tuple[str | float, ...]] = option(
+        factory=dict, doc='Keep only the rows with these values, as `{ region = "west" }`.'
+    )
+
+
+@frozen
+class Reference:
+    """An output of a step, written "step.output"."""
+
+    step: str
+    output: str
+
+    def __str__(self) -> str:
+        return f"{self.step}.{self.output}"
+
+
+@frozen
+class Origin:
+    """One file, named as the stock file names it, or one output of a step."""
+
+    target: str | Reference
+    layout: Layout = field(factory=Layout)
+
+    def __str__(self) -> str:
+        return str(self.target)
+
+
+# Two options may name the same file and read it differently, so sources compare by identity.
+@frozen(eq=False)
+class Source:
+    """The value of an option that names an input. Pass it to `Inputs` to get the data.
+
+    With several origins, later ones replace earlier ones year by year.
+    """
+
+    origins: tuple[Origin, ...]
+
+    def __str__(self) -> str:
+        return " + ".join(str(origin) for origin in self.origins)
