@@ -28,6 +28,9 @@ class Layout:
     where: dict[str, str | float | tuple[str | float, ...]] = option(
         factory=dict, doc='Keep only the rows with these values, as `{ region = "west" }`.'
     )
+    append: bool = option(
+        False, doc="In a list of tables, add these rows without replacing any earlier year."
+    )
 
 
 @frozen
