@@ -16,7 +16,7 @@ from .curvature import average_information, fixed_hessian, fixed_hessian_is_chea
 _MOST_STEPS = 150
 _MOST_HESSIANS = 6
 _DIFFERENCE = 1e-5
-_SECANTS = 6
+_SECANTS = 3
 # Gains in log-likelihood that a Newton step still promises.
 _CLOSE, _HESSIAN_STILL_GOOD, _FINISHED = 2e-5, 5e-4, 1e-10
 
@@ -110,11 +110,14 @@ class Search:
 
     def _approximate_hessian(self) -> Floats:
         matrices = []
-        for state, secants in zip(self.states, self._secants, strict=True):
+        for part, state, secants in zip(self.parts, self.states, self._secants, strict=True):
             matrix = state.jacobian.T @ average_information(state.laplace) @ state.jacobian
+            # The information vanishes with a scale, where the likelihood is a parabola about zero.
+            scales = part.coordinates.scales
+            matrix[scales, scales] += np.maximum(state.gradient[scales], 0) / state.x[scales]
             for step, change in secants[-_SECANTS:]:
                 expected = matrix @ step
-                if step @ change > 0.05 * (step @ expected) > 0:
+                if step @ change > 0.2 * (step @ expected) > 0:
                     matrix += np.outer(change, change) / (step @ change)
                     matrix -= np.outer(expected, expected) / (step @ expected)
             matrices.append(matrix)
