@@ -155,6 +155,7 @@ class Panel:
     y_ticks: Mapping[float, Words] = field(factory=dict, converter=dict, kw_only=True)
     x_log: bool = field(default=False, kw_only=True)
     y_log: bool = field(default=False, kw_only=True)
+    x_from_zero: bool = field(default=False, kw_only=True)
     y_from_zero: bool = field(default=False, kw_only=True)
     # One unit is as long on both axes, as on a map.
     equal_aspect: bool = field(default=False, kw_only=True)
@@ -170,4 +171,5 @@ class Figure:
     caption: Words = field(default="", kw_only=True)
     # Panels a row; by default chosen from their number.
     columns: int | None = field(default=None, kw_only=True)
+    share_x: bool = field(default=False, kw_only=True)
     share_y: bool = field(default=False, kw_only=True)
