@@ -1,0 +1,3 @@
+"""The censored catch-at-age model."""
+
+METHODS = ()

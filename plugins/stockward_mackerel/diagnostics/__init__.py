@@ -1,0 +1,3 @@
+"""Can a fit of the catch-at-age model be trusted?"""
+
+METHODS = ()

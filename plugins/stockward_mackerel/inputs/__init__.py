@@ -1,0 +1,3 @@
+"""Steps that turn printed tables into inputs of the model."""
+
+METHODS = ()
