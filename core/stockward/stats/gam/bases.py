@@ -156,7 +156,7 @@ def _spline(term: Smooth | Tensor, cells: Cells, counts: Array) -> Basis:
     columns = [cells.columns[name] for name in covariates_of(term)]
     margins, notes = [], []
     for column, k in zip(columns, sizes_of(term), strict=True):
-        x, seen = column.numbers(), np.bincount(column.codes, counts)
+        x, seen = column.numbers(), np.bincount(column.codes, counts).astype(float)
         margins.append(build_margin(x, seen, k, term.basis, isinstance(term, Tensor)))
         if x.size < k:
             message = f"k is lowered from {k} to {x.size}, the number of distinct values"

@@ -46,6 +46,16 @@ class Link:
     slope: Callable[[Array], Array]  # of the mean, in the linear predictor
 
 
+def _log(mean: Array) -> Array:
+    return np.log(np.maximum(mean, 1e-300))
+
+
+def _exp(eta: Array) -> Array:
+    # A limit, or a far extrapolation, may be infinite.
+    with np.errstate(over="ignore"):
+        return np.exp(eta)
+
+
 def _logit(mean: Array) -> Array:
     # A mean of proportions can round to 0 or 1.
     return special.logit(np.clip(mean, 1e-300, 1 - 1e-15))
@@ -57,7 +67,7 @@ def _logistic_slope(eta: Array) -> Array:
 
 def link_of(family: Family) -> Link:
     if isinstance(family, Tweedie):
-        return Link(np.log, np.exp, np.exp)
+        return Link(_log, _exp, _exp)
     if isinstance(family, QuasiBinomial):
         return Link(_logit, special.expit, _logistic_slope)
     return Link(np.positive, np.positive, np.ones_like)

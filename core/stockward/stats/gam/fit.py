@@ -116,7 +116,8 @@ def _summarise(
         scale = float(np.exp(point.parameters[-1]))
     else:
         scale = likelihood.pearson_scale(mode.eta, mode.power, edf.sum())
-    null = likelihood.half_deviance(np.full(cells.size, likelihood.null_eta), mode.power)
+    null = np.full(cells.size, likelihood.null_eta)
+    unexplained = likelihood.squared_error(mode.eta) / likelihood.squared_error(null)
     coefficients = mode.coefficients.copy()
     coefficients[0] += likelihood.null_eta + likelihood.shift
     unit = likelihood.deviance_unit(mode.power)
@@ -140,7 +141,8 @@ def _summarise(
         scale=unit * scale,
         power=float(mode.power) if isinstance(family, Tweedie) else None,
         deviance=unit * 2 * mode.half_deviance,
-        deviance_explained=1 - mode.half_deviance / null,
+        deviance_explained=1 - mode.half_deviance / likelihood.half_deviance(null, mode.power),
+        r2_adjusted=float(1 - unexplained * (likelihood.n - 1) / (likelihood.n - edf.sum())),
         score=point.value if gcv_score is None else gcv_score,
         iterations=sum(search.iterations for search in searches),
         converged=converged,

@@ -28,8 +28,8 @@ class Likelihood(ABC):
 
     # The size of a change in eta that counts as large.
     unit = 1.0
-    # The Tweedie response is divided by its mean, so that its unit cannot affect the search.
-    # This is the log of that mean, which the caller adds to eta.
+    # A Tweedie response is divided by its mean and a Gaussian one centred, so that neither unit
+    # nor origin affects the search. Adding this to eta undoes that.
     shift = 0.0
 
     def __init__(self, family: Family, cells: Cells, y: Array, weights: Array) -> None:
@@ -55,7 +55,7 @@ class Likelihood(ABC):
 
     def deviance_unit(self, power: float) -> float:
         """What turns a deviance, φ or λ of the divided response into that of the user's."""
-        return float(np.exp((2 - power) * self.shift))
+        return 1.0
 
     @abstractmethod
     def half_deviance(self, eta: Array, power: float) -> float: ...
@@ -76,8 +76,14 @@ class Likelihood(ABC):
         value = (self._log_weights - self.n * log_scale) / 2
         return value, np.array([-self.n / 2, 0]), np.zeros((2, 2))
 
+    def squared_error(self, eta: Array) -> float:
+        """Σ weight (y - μ)²."""
+        mu = self.link.mean(np.where(self.weight > 0, eta, self.null_eta))
+        return float(self._within.sum() + self.weight @ (self.mean - mu) ** 2)
+
     def pearson_scale(self, eta: Array, power: float, edf: float) -> float:
         """Pearson's estimate of φ with Fletcher's (2012) correction, as in mgcv."""
+        eta = np.where(self.weight > 0, eta, self.null_eta)
         mu = self.link.mean(eta)
         variance, slope = self._variance(eta, power)
         variance = np.maximum(variance, 1e-300)
@@ -87,12 +93,16 @@ class Likelihood(ABC):
 
 
 class _GaussianLikelihood(Likelihood):
+    def __init__(self, family: Family, cells: Cells, y: Array, weights: Array) -> None:
+        self.shift = float(y.mean())
+        super().__init__(family, cells, y - self.shift, weights)
+
     def _prepare(self, y: Array, weights: Array) -> None:
         self._log_weights = float(np.log(weights / (2 * np.pi)).sum())
         self.unit = float(y.std())
 
     def half_deviance(self, eta: Array, power: float) -> float:
-        return float(self._within.sum() + self.weight @ (self.mean - eta) ** 2) / 2
+        return self.squared_error(eta) / 2
 
     def derivatives(self, eta: Array, power: float) -> tuple[Array, Array, Array]:
         return self.weight * (eta - self.mean), self.weight, np.zeros_like(eta)
@@ -156,9 +166,11 @@ class TweedieLikelihood(Likelihood):
 
     def _terms(self, eta: Array, power: float) -> tuple[Array, Array]:
         """Σ weight y μ^(1-p) and Σ weight μ^(2-p) in each cell."""
-        # The limit only ever binds on a trial step, or in a cell that has no weight.
-        eta = np.clip(eta, -300, 300)
-        return self._catch * np.exp((1 - power) * eta), self.weight * np.exp((2 - power) * eta)
+        observed = self._catch * _bounded_exp((1 - power) * eta)
+        return observed, self.weight * _bounded_exp((2 - power) * eta)
+
+    def deviance_unit(self, power: float) -> float:
+        return float(np.exp((2 - power) * self.shift))
 
     def half_deviance(self, eta: Array, power: float) -> float:
         observed, expected = self._terms(eta, power)
@@ -196,7 +208,7 @@ class TweedieLikelihood(Likelihood):
         return float((each.value - self.shift) @ rows), each.gradient @ rows, each.hessian @ rows
 
     def _variance(self, eta: Array, power: float) -> tuple[Array, Array]:
-        return np.exp(power * eta), power * np.exp((power - 1) * eta)
+        return _bounded_exp(power * eta), power * _bounded_exp((power - 1) * eta)
 
 
 def build_likelihood(family: Family, cells: Cells, y: Array, weights: Array) -> Likelihood:
@@ -226,6 +238,11 @@ def _check_range(family: Family, y: Array) -> None:
     if outside.any():
         row = int(np.argmax(outside))
         raise GamError("response-range", "response", f"row {row + 1} is {y[row]:g}; {allowed}")
+
+
+def _bounded_exp(x: Array) -> Array:
+    # The bound only binds on a wild trial step, or where the result is multiplied by zero.
+    return np.exp(np.minimum(x, 300))
 
 
 def _bins(values: Array, width: float) -> tuple[Index, int]:

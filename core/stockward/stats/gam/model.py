@@ -46,6 +46,8 @@ class Gam:
     power: float | None
     deviance: float
     deviance_explained: float
+    r2_adjusted: float
+    """The share of the response's variance that the fit explains, allowing for `edf`."""
     score: float
     """The minimum of the criterion: the negative log restricted likelihood, or the GCV score."""
     iterations: int

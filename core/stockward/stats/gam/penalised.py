@@ -91,9 +91,7 @@ class Problem:
         )
         free = ~np.concatenate([[False], *(basis.pinned for basis in bases)])
         # Aliasing is a matter of which cells have data, not of how much.
-        aliases = _aliases(
-            matrix.gram(1.0 * (likelihood.weight > 0)), free & ~penalties.any(axis=0)
-        )
+        aliases = _aliases(matrix.gram(np.sign(likelihood.weight)), free & ~penalties.any(axis=0))
         free[list(aliases)] = False
         null = np.full(likelihood.weight.size, likelihood.null_eta)
         information = np.diag(matrix.gram(likelihood.fisher_weights(null, 1.5))).copy()

@@ -33,8 +33,7 @@ class Prediction:
         if not 0 < level < 1:
             raise ValueError(f"level must lie between 0 and 1, such as 0.95, not {level}")
         reach, mean = special.ndtri((1 + level) / 2) * self.link_se, link_of(self._family).mean
-        with np.errstate(over="ignore"):
-            return mean(self.link - reach), mean(self.link + reach)
+        return mean(self.link - reach), mean(self.link + reach)
 
 
 @attrs.frozen(eq=False)
@@ -54,5 +53,4 @@ class Average(Prediction):
         root = (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
         draws = np.tile(self.link, (count, 1))
         draws[:, known] += rng.standard_normal((count, se.size)) @ root * se
-        with np.errstate(over="ignore"):
-            return link_of(self._family).mean(draws)
+        return link_of(self._family).mean(draws)

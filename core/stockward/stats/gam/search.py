@@ -1,6 +1,7 @@
 """The search for the smoothing parameters, and for the Tweedie power and the scale."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
 import attrs
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 
 from stockward.stats.gam.criteria import Point, gcv, reml
 from stockward.stats.gam.penalised import Problem
+from stockward.stats.gam.problems import GamError
 
 Array = NDArray[np.float64]
 Criterion = Callable[[Array, Array], Point]
@@ -16,6 +18,8 @@ Criterion = Callable[[Array, Array], Point]
 POWER_LIMITS = (1.01, 1.99)
 # How far ln λ may go from where penalty and data weigh the same: as good as zero and infinity.
 _BELOW, _ABOVE = 22.0, 30.0
+_WIGGLY = _BELOW - 3
+_MOST_ROWS_FOR_TWO_STARTS = 50_000
 _MOST_ITERATIONS = 200
 _ITERATIONS_BEFORE_DIFFERENCES = 25
 
@@ -46,16 +50,33 @@ def search_reml(problem: Problem, power: float | None) -> Search:
         np.append(smoothing.upper, [high, np.inf]),
         np.append(smoothing.longest_step, [0.15, 2]),
     )
-    log_smoothing, scale, beta = _rough_start(problem, smoothing, (low + high) / 2)
-    start = reml(problem, np.append(log_smoothing, [(low + high) / 2, np.log(scale)]), beta)
-    return _newton(partial(reml, problem), start, box, problem.likelihood.n)
+    power = (low + high) / 2
+    first, scale, beta = _first_guess(problem, smoothing, power)
+    starts = [first]
+    if first.size and problem.likelihood.n <= _MOST_ROWS_FOR_TWO_STARTS:
+        starts.append(smoothing.lower + _WIGGLY)
+    starts = [np.append(start, [power, np.log(scale)]) for start in starts]
+    return _best(partial(reml, problem), starts, beta, box, problem.likelihood.n)
 
 
 def search_gcv(problem: Problem, power: float) -> Search:
+    """Minimise GCV over ln λ."""
     box = _smoothing_box(problem)
-    log_smoothing, _, beta = _rough_start(problem, box, power)
-    criterion = partial(gcv, problem, power)
-    return _newton(criterion, criterion(log_smoothing, beta), box, problem.likelihood.n)
+    first, _, beta = _first_guess(problem, box, power)
+    starts = [first, box.lower + _BELOW, box.lower + _WIGGLY]
+    return _best(partial(gcv, problem, power), starts, beta, box, problem.likelihood.n)
+
+
+def _best(criterion: Criterion, starts: list[Array], beta: Array, box: _Box, n: int) -> Search:
+    """In noisy data a criterion can have one minimum at a straight line and another at a curve."""
+    searches = []
+    for start in starts:
+        with suppress(np.linalg.LinAlgError):
+            searches.append(_newton(criterion, criterion(start, beta), box, n))
+    if not searches:
+        message = "the data cannot determine this model; add data, lower k, or remove a term"
+        raise GamError("too-few-rows", "response", message)
+    return min(searches, key=lambda search: (not search.converged, search.point.value))
 
 
 def _smoothing_box(problem: Problem) -> _Box:
@@ -64,7 +85,7 @@ def _smoothing_box(problem: Problem) -> _Box:
     return _Box(balance - _BELOW, balance + _ABOVE, np.full(balance.size, 4.0))
 
 
-def _rough_start(problem: Problem, box: _Box, power: float) -> tuple[Array, float, Array]:
+def _first_guess(problem: Problem, box: _Box, power: float) -> tuple[Array, float, Array]:
     """ln λ, φ and β after a few Fellner-Schall updates (Wood and Fasiolo 2017).
 
     They cross in one step distances over which Newton's method would take a dozen.
@@ -97,9 +118,12 @@ def _newton(criterion: Criterion, point: Point, box: _Box, n: int) -> Search:
         step[moving] = _newton_step(
             gradient[moving], hessian[np.ix_(moving, moving)], box.longest_step[moving]
         )
-        gain = -gradient @ step / 2
+        gain = float(-gradient @ step) / 2
         if gain < tolerance:
             return Search(point, iteration, point.mode.converged)
+        # On the way to λ = ∞ the criterion falls as exp(-ln λ), and Newton's step is always 1.
+        tail = (np.abs(np.diag(hessian) + gradient) < -0.1 * gradient) & (np.abs(step - 1) < 0.2)
+        step = np.where(tail, box.longest_step, step)
         better = _line_search(criterion, point, step, box)
         if better is None and by_differences:
             # Rounding hides a gain this small, and no result depends on it.
