@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from stockward.stats.gam.bases import Basis, build_basis, intercept_part
 from stockward.stats.gam.cells import Cells, Table, group_rows, read_numbers, read_weights
 from stockward.stats.gam.families import Family, Gaussian, Tweedie
-from stockward.stats.gam.likelihood import build_likelihood
+from stockward.stats.gam.likelihood import ANY_POWER, build_likelihood
 from stockward.stats.gam.matrix import ModelMatrix, spans
 from stockward.stats.gam.model import Gam
 from stockward.stats.gam.penalised import Problem
@@ -21,8 +21,6 @@ Array = NDArray[np.float64]
 
 # The fit holds several square matrices of this side, of 300 MB each.
 _MOST_COEFFICIENTS = 6000
-# Stands in for the power in the families that have none.
-_NO_POWER = 1.5
 
 
 def fit_gam(
@@ -42,7 +40,7 @@ def fit_gam(
     if criterion not in ("REML", "GCV"):
         raise GamError("bad-term", "criterion", f'is "REML" or "GCV", not "{criterion}"')
     cells, bases, problem = set_up(data, response, terms, family, weights)
-    power = family.power if isinstance(family, Tweedie) else _NO_POWER
+    power = family.power if isinstance(family, Tweedie) else ANY_POWER
     searches = []
     # GCV cannot compare powers, so REML chooses the power in either case.
     if criterion == "REML" or power is None:
@@ -118,6 +116,8 @@ def _summarise(
         scale = likelihood.pearson_scale(mode.eta, mode.power, edf.sum())
     null = np.full(cells.size, likelihood.null_eta)
     unexplained = likelihood.squared_error(mode.eta) / likelihood.squared_error(null)
+    eta = mode.eta + likelihood.shift
+    eta[problem.matrix.undetermined(problem.aliases.values())] = np.nan
     coefficients = mode.coefficients.copy()
     coefficients[0] += likelihood.null_eta + likelihood.shift
     unit = likelihood.deviance_unit(mode.power)
@@ -129,9 +129,7 @@ def _summarise(
     return Gam(
         family=family,
         n=likelihood.n,
-        fitted=likelihood.link.mean(_determined(problem, mode.eta + likelihood.shift))[
-            cells.of_row
-        ],
+        fitted=likelihood.link.mean(eta)[cells.of_row],
         edf=float(edf.sum()),
         edf_by_term={label: float(edf[span].sum()) for label, span in places.items()},
         smoothing={
@@ -156,12 +154,6 @@ def _summarise(
         covariance=scale * inverse,
         aliases=np.array(list(problem.aliases.values())),
     )
-
-
-def _determined(problem: Problem, eta: Array) -> Array:
-    for direction in problem.aliases.values():
-        eta = np.where(np.abs(problem.matrix.times(direction)) > 1e-5, np.nan, eta)
-    return eta
 
 
 def _coefficient_notes(problem: Problem, places: dict[str, slice], edf: Array) -> Iterator[Note]:

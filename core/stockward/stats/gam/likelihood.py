@@ -19,6 +19,8 @@ from stockward.stats.gam.problems import GamError
 Array = NDArray[np.float64]
 Index = NDArray[np.intp]
 
+# For where the power has no effect: in the other families, and at a mean of 1.
+ANY_POWER = 1.5
 _BIN_WIDTH = 0.004  # in ln y and ln weight
 _MOST_BINS = 8000
 
@@ -51,7 +53,7 @@ class Likelihood(ABC):
     def noise_floor(self) -> float:
         """Added to half the deviance, so that data without noise still have a finite ln φ."""
         null = np.full_like(self.weight, self.null_eta)
-        return 1e-11 * float(self.fisher_weights(null, 1.5).sum()) * self.unit**2
+        return 1e-11 * float(self.fisher_weights(null, ANY_POWER).sum()) * self.unit**2
 
     def deviance_unit(self, power: float) -> float:
         """What turns a deviance, φ or λ of the divided response into that of the user's."""
@@ -135,7 +137,7 @@ class _QuasiBinomialLikelihood(Likelihood):
 class TweedieLikelihood(Likelihood):
     """The sums over rows that depend on the power are taken over narrow bins of ln y.
 
-    A bin of equal rows loses nothing; docs/methods/gam.md gives the error otherwise.
+    A bin of equal rows loses nothing, and the rest move the power by less than 0.001.
     """
 
     def __init__(self, family: Family, cells: Cells, y: Array, weights: Array) -> None:

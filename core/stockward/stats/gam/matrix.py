@@ -4,7 +4,7 @@ Each term keeps only its own distinct rows, and an index from the cells to them.
 sums the weights over each distinct row first (Wood, Li, Shaddick and Augustin 2017).
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import accumulate, combinations, pairwise
 
@@ -173,6 +173,13 @@ class ModelMatrix:
         for crossing, a, b in self._crossings:
             forms += 2 * crossing.bilinear_forms(middle[a, b])
         return forms
+
+    def undetermined(self, aliases: Iterable[Array]) -> NDArray[np.bool_]:
+        """The rows that move when β moves in directions that the fitted data cannot see."""
+        moves = np.zeros(self.parts[0].of_cell.size, bool)
+        for direction in aliases:
+            moves |= np.abs(self.times(direction)) > 1e-6
+        return moves
 
     def _placed(self) -> Iterator[tuple[Part, slice]]:
         return zip(self.parts, self.spans, strict=True)

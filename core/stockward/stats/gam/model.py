@@ -23,9 +23,6 @@ from stockward.stats.gam.terms import Term, columns_of
 
 Array = NDArray[np.float64]
 
-# A prediction is undetermined if it moves this much along a direction that the data cannot see.
-_UNDETERMINED = 1e-5
-
 
 @attrs.frozen(eq=False, kw_only=True)
 class Gam:
@@ -117,6 +114,5 @@ class Gam:
 
     def _link(self, matrix: ModelMatrix, kept: NDArray[np.bool_]) -> Array:
         link = matrix.times(self._coefficients[kept])
-        for direction in self._aliases:
-            link[np.abs(matrix.times(direction[kept])) > _UNDETERMINED] = np.nan
+        link[matrix.undetermined(direction[kept] for direction in self._aliases)] = np.nan
         return link

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.linalg import lapack
 
 from stockward.stats.gam.bases import Basis
-from stockward.stats.gam.likelihood import Likelihood
+from stockward.stats.gam.likelihood import ANY_POWER, Likelihood
 from stockward.stats.gam.matrix import ModelMatrix
 
 Array = NDArray[np.float64]
@@ -18,7 +18,8 @@ Mask = NDArray[np.bool_]
 _ALIASED = 1e-10
 # Keeps finite an effect that the data send to infinity; relative to its information at the start.
 _RIDGE = 1e-11
-_STEP_TOLERANCE = 1e-8
+# Changes in the linear predictor: too small to matter, and small enough to be rounding.
+_NEGLIGIBLE, _SMALL = 1e-9, 1e-6
 _MOST_STEPS = 200
 
 
@@ -94,7 +95,7 @@ class Problem:
         aliases = _aliases(matrix.gram(np.sign(likelihood.weight)), free & ~penalties.any(axis=0))
         free[list(aliases)] = False
         null = np.full(likelihood.weight.size, likelihood.null_eta)
-        information = np.diag(matrix.gram(likelihood.fisher_weights(null, 1.5))).copy()
+        information = np.diag(matrix.gram(likelihood.fisher_weights(null, ANY_POWER))).copy()
         return cls(matrix, likelihood, penalties, information, free, aliases)
 
     @property
@@ -116,16 +117,16 @@ class Problem:
         beta, eta = start, likelihood.null_eta + self.matrix.times(start)
         deviance = likelihood.half_deviance(eta, power)
         rounding = likelihood.noise_floor / 100
-        factor, drift, last_size, converged = None, np.inf, np.inf, False
+        factor, drift, previous, size, converged = None, np.inf, np.inf, np.inf, False
         for _ in range(steps):
             first, second, _third = likelihood.derivatives(eta, power)
             # A factor serves for several steps, but the last must be made at the answer.
-            fresh = factor is None or drift > 0.1 or last_size < _STEP_TOLERANCE
+            fresh = drift > 0.1 or size < _SMALL / 100 or size > previous / 2
             if factor is None or fresh:
                 factor, drift = Cholesky.of(self.matrix.gram(second), penalty, self.free), 0.0
             step = -factor.solve(self.matrix.transposed_times(first) + penalty * beta)
             change = self.matrix.times(step)
-            last_size = np.abs(change[second > 0]).max(initial=0) / likelihood.unit
+            previous, size = size, np.abs(change[second > 0]).max(initial=0) / likelihood.unit
             ceiling = (deviance + penalty @ beta**2 / 2) * (1 + 1e-12) + rounding
             for length in 0.5 ** np.arange(40):
                 trial = likelihood.half_deviance(eta + length * change, power)
@@ -134,8 +135,8 @@ class Problem:
             else:
                 break
             beta, eta, deviance = beta + length * step, eta + length * change, trial
-            drift += length * last_size
-            if converged := fresh and last_size < 100 * _STEP_TOLERANCE:
+            drift += length * size
+            if converged := fresh and (size < _NEGLIGIBLE or max(size, previous) < _SMALL):
                 break
         assert factor is not None
         return Mode(beta, eta, power, penalty, deviance, factor, bool(converged))
