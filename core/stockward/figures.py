@@ -8,8 +8,8 @@ after it. NaN leaves a gap.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Literal
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Literal
 
 from attrs import field, frozen
 
@@ -32,6 +32,14 @@ __all__ = [
     "Panel",
     "Points",
 ]
+
+
+def _tuple(items: Iterable[Any]) -> tuple[Any, ...]:
+    return tuple(items)
+
+
+def _ticks(ticks: Mapping[Any, Words] | Iterable[tuple[Any, Words]]) -> dict[float, Words]:
+    return {float(position): words for position, words in dict(ticks).items()}
 
 
 @frozen(eq=False)
@@ -124,7 +132,7 @@ class Labels(_Layer):
 
     x: Floats = field(converter=floats)
     y: Floats = field(converter=floats)
-    texts: tuple[Words, ...] = field(converter=tuple)
+    texts: tuple[Words, ...] = field(converter=_tuple)
 
 
 @frozen(kw_only=True)
@@ -147,12 +155,12 @@ Layer = Line | Band | Points | Bars | Bubbles | Cells | Labels | Guide
 class Panel:
     """One pair of axes. Ticks, as `{position: words}`, make an axis of categories."""
 
-    layers: tuple[Layer, ...] = field(converter=tuple)
+    layers: tuple[Layer, ...] = field(converter=_tuple)
     x_label: Words = field(default="", kw_only=True)
     y_label: Words = field(default="", kw_only=True)
     title: Words = field(default="", kw_only=True)
-    x_ticks: Mapping[float, Words] = field(factory=dict, converter=dict, kw_only=True)
-    y_ticks: Mapping[float, Words] = field(factory=dict, converter=dict, kw_only=True)
+    x_ticks: Mapping[float, Words] = field(factory=dict, converter=_ticks, kw_only=True)
+    y_ticks: Mapping[float, Words] = field(factory=dict, converter=_ticks, kw_only=True)
     x_log: bool = field(default=False, kw_only=True)
     y_log: bool = field(default=False, kw_only=True)
     x_from_zero: bool = field(default=False, kw_only=True)
@@ -166,7 +174,7 @@ class Figure:
     """Panels under one title. `name` names the figure's file."""
 
     name: str
-    panels: tuple[Panel, ...] = field(converter=tuple)
+    panels: tuple[Panel, ...] = field(converter=_tuple)
     title: Words = field(kw_only=True)
     caption: Words = field(default="", kw_only=True)
     # Panels a row; by default chosen from their number.

@@ -1,5 +1,7 @@
 """A stock's status in plain words."""
 
+import re
+
 from attrs import frozen
 
 from stockward.assessment import Assessment
@@ -43,7 +45,7 @@ def sentence(words: Words) -> Text:
 
     def finish(text: str) -> str:
         first = text.partition(" ")[0]
-        is_word = first.replace("’", "").isalpha() and first.islower()
+        is_word = re.sub("[-’']|[,:;]$", "", first).isalpha() and first.islower()
         text = text[0].upper() + text[1:] if is_word else text
         return text if text.endswith((".", "?", "!", "…")) or not text else text + "."
 
@@ -177,11 +179,24 @@ def _gaps(status: Status, latest: YearStatus) -> list[Text]:
     return gaps
 
 
+def _why_unknown(assessment: Assessment) -> list[Words]:
+    """Errors and failed checks are listed under the answer, and are not repeated in it."""
+    reason = assessment.status.reason
+    if assessment.status.zone != "unknown" or not reason or assessment.errors:
+        return []
+    if any(str(check.message) in str(reason) for _, check in assessment.failed_checks):
+        return [
+            Text(
+                "A step that it rests on failed its checks.",
+                "Une étape dont il dépend a échoué à ses vérifications.",
+            )
+        ]
+    return [sentence(reason)]
+
+
 def answer(assessment: Assessment) -> Answer:
     status, latest = assessment.status, assessment.status.latest
-    sentences: list[Words] = []
-    if status.zone == "unknown" and status.reason:
-        sentences.append(sentence(status.reason))
+    sentences = _why_unknown(assessment)
     # The numbers of a fit that failed have no place in the answer.
     if latest is None or (latest.zone == "unknown" and not assessment.ok):
         return Answer(_headline(assessment), sentences, {})

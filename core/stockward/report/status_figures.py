@@ -12,8 +12,8 @@ from stockward.assessment import Assessment
 from stockward.figures import Band, Bars, Figure, Guide, Labels, Layer, Line, Panel, Points
 from stockward.indicator import Indicator, Role
 from stockward.precautionary import ReferencePoint, Status
-from stockward.report.vocabulary import LRP, USR, interval_name, is_pure_number, with_unit
-from stockward.text import Text, Words, join
+from stockward.report.vocabulary import LRP, USR, interval_name, with_unit
+from stockward.text import Text, join
 
 if TYPE_CHECKING:
     from stockward.arrays import Floats
@@ -108,15 +108,10 @@ def _series_layers(indicator: Indicator) -> list[Layer]:
     return [*layers, Line(years, estimate, series=0), *_preliminary(indicator)]
 
 
-def _axis_label(unit: Words) -> Words:
-    return "" if is_pure_number(unit) else unit
-
-
 def indicator_panel(indicator: Indicator, guides: Sequence[Guide] = ()) -> Panel:
     return Panel(
         [*_series_layers(indicator), *guides],
-        title=indicator.label,
-        y_label=_axis_label(indicator.unit),
+        title=with_unit(indicator.label, indicator.unit),
         y_from_zero=indicator.role is not None or bool(guides),
     )
 
@@ -142,7 +137,7 @@ def _catch_panel(catch: Indicator | None, tac: Indicator | None, guides: list[Gu
     title = shown.label
     if catch and tac:
         title = Text("{catch} and TAC", "{catch} et TAC", catch=catch.label)
-    return Panel([*layers, *guides], title=title, y_label=_axis_label(shown.unit), y_from_zero=True)
+    return Panel([*layers, *guides], title=with_unit(title, shown.unit), y_from_zero=True)
 
 
 def _level(point: ReferencePoint | None) -> float | None:

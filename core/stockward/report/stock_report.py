@@ -51,13 +51,11 @@ class _Step:
     figures: list[str]
     tables: dict[str, TableView]
     options: list[tuple[str, str]]
-    # Those that are not already among the stock's.
-    warnings: list[Words]
 
     @property
     def has_content(self) -> bool:
         record, result = self.record, self.result
-        said = str(record.note), record.error, result.notes, result.checks, self.warnings
+        said = str(record.note), record.error, result.notes, result.checks
         return any((*said, result.values, self.figures, self.tables))
 
 
@@ -122,15 +120,13 @@ def _flatten(options: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str
 
 def _steps(assessment: Assessment, figures: _Figures, language: Language) -> list[_Step]:
     steps = []
-    told = "\n".join(map(str, assessment.warnings))
     for name in {**assessment.records, **assessment.steps}:
         record = assessment.records.get(name) or StepRecord(method="", title=name)
         result = assessment.steps.get(name) or Result()
         tables = {key: view_table(table, language) for key, table in result.tables.items()}
         options = list(_flatten(record.options))
         paths = list(figures.steps.get(name, ()))
-        warnings = [w for w in result.warnings if str(w) not in told]
-        steps.append(_Step(name, record, result, paths, tables, options, warnings))
+        steps.append(_Step(name, record, result, paths, tables, options))
     return steps
 
 
@@ -172,9 +168,11 @@ def render_report(
         figures=figures,
         shown=shown,
         steps=_steps(assessment, figures, language),
-        warnings=_distinct(*assessment.warnings, *status.warnings),
+        warnings=_warnings(assessment),
     )
 
 
-def _distinct(*messages: Words) -> list[Text]:
+def _warnings(assessment: Assessment) -> list[Text]:
+    of_steps = (warning for result in assessment.steps.values() for warning in result.warnings)
+    messages = *assessment.warnings, *of_steps, *assessment.status.warnings
     return list(dict.fromkeys(map(sentence, messages)))

@@ -101,9 +101,10 @@ def caveats(stock: Identity, basis: str | None) -> list[Text]:
     return [label for label, applies in labels if applies]
 
 
-def stamp(stock: Identity, basis: str | None, language: Language) -> str:
-    """The `stamp` of each of the stock's figures."""
-    return say(join(caveats(stock, basis), " · "), language)
+def stamp(stock: Identity, basis: str | None, language: Language, failed: bool = False) -> str:
+    """The `stamp` of each of the stock's figures. `failed` says that a step failed its checks."""
+    warning = [Text("The assessment failed a check", "L’évaluation a échoué à une vérification")]
+    return say(join(caveats(stock, basis) + (warning if failed else []), " · "), language)
 
 
 def format_probability(p: float | None, language: Language = "en") -> str:

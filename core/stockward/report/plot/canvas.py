@@ -29,18 +29,22 @@ from stockward.report.plot.styles import INK, Style
 
 DPI = 216
 # Whatever the user's matplotlibrc says, text stays text and the same figure gives the same bytes.
+_STYLED = ("figure.", "font.", "hatch.", "image.", "lines.", "markers.", "patch.", "path.", "text.")
 _SETTINGS: Any = {
+    **{key: value for key, value in matplotlib.rcParamsDefault.items() if key.startswith(_STYLED)},
     "svg.fonttype": "none",
     "svg.hashsalt": "stockward",
     "svg.image_inline": True,
-    "text.usetex": False,
     "text.parse_math": False,
     "path.snap": False,
-    "path.sketch": None,
-    "path.effects": [],
     "lines.scale_dashes": False,
     "hatch.linewidth": 0.6,
 }
+
+
+def _rounded(lengths: ArrayLike) -> np.ndarray:
+    """To what no eye can see beyond, which keeps SVG files small."""
+    return np.asarray(lengths, dtype=float).round(2)
 
 
 class Box(NamedTuple):
@@ -88,7 +92,7 @@ class Canvas:
         self._settings = matplotlib.rc_context(_SETTINGS)
         self._size = width, height
         self._figure = Figure(
-            (width / 72, height / 72), DPI, facecolor="white", frameon=True, layout="none"
+            (width / 72, height / 72), DPI, facecolor="white", edgecolor="white", frameon=True
         )
         to_inches = Affine2D().scale(1, -1).translate(0, height).scale(1 / 72)
         self._transform = to_inches + self._figure.dpi_scale_trans
@@ -141,8 +145,8 @@ class Canvas:
     def line(self, x: ArrayLike, y: ArrayLike, style: Style) -> None:
         """A line, broken at each NaN."""
         artist = Line2D(
-            np.round(x, 2),
-            np.round(y, 2),
+            _rounded(x),
+            _rounded(y),
             color=style.colour,
             linewidth=style.width,
             linestyle=(0, style.dash) if style.dash else "-",
@@ -164,8 +168,8 @@ class Canvas:
         if not np.size(x):
             return
         artist = Line2D(
-            np.round(x, 2),
-            np.round(y, 2),
+            _rounded(x),
+            _rounded(y),
             linestyle="none",
             marker=style.marker,
             markersize=style.marker_size,
@@ -180,7 +184,7 @@ class Canvas:
         """Filled shapes of one style, each given by its corners."""
         if not len(outlines):
             return
-        closed = [np.concatenate([c, c[:1]]) for c in (np.round(o, 2) for o in outlines)]
+        closed = [np.concatenate([c, c[:1]]) for c in map(_rounded, outlines)]
         ends = np.cumsum([len(corners) for corners in closed])
         codes = np.full(ends[-1], Path.LINETO)
         codes[ends - 1] = Path.CLOSEPOLY
@@ -197,7 +201,7 @@ class Canvas:
 
     def image(self, box: Box, pixels: np.ndarray) -> None:
         """RGBA pixels, top row first."""
-        corners = Bbox.from_extents(box.left, box.bottom, box.right, box.top)
+        corners = Bbox.from_extents(box.left, box.top, box.right, box.bottom)
         artist = BboxImage(
             TransformedBbox(corners, self._transform), interpolation="nearest", origin="upper"
         )

@@ -131,8 +131,8 @@ def _nearest_owners(packed_centres: bytes, shape: tuple[int, int]) -> Integers:
     distinct = np.unique(centres.view(np.complex64).ravel(), return_index=True)[1]
     tree = KDTree(centres[distinct], balanced_tree=False)
     sample = tree.data[:: max(1, tree.n // 2000)]
-    neighbours = tree.query(sample, k=[2, min(5, max(tree.n, 2))])[0]
-    nearest, fourth = np.median(np.minimum(neighbours, max(shape)), axis=0)
+    neighbours = np.minimum(tree.query(sample, k=[2, min(5, max(tree.n, 2))])[0], max(shape))
+    nearest, fourth = np.median(neighbours, axis=0)
     regular = np.subtract(*np.quantile(neighbours[:, 0], [0.75, 0.25])) < 0.2 * nearest
     # Half a cell's diagonal on a regular grid; more on another, to leave no holes between cells.
     reach = 0.52 * np.hypot(nearest, fourth) if regular else np.quantile(neighbours[:, 1], 0.9)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Literal
 
-from attrs import evolve, field, frozen
+from attrs import evolve, frozen
 
 from stockward.figures import Band, Bars, Guide, Layer, Line, Points
 from stockward.report.plot.canvas import Box, Canvas
@@ -18,7 +18,7 @@ from stockward.text import Language
 
 _SWATCH = 19
 _GAP = 9
-Shape = Literal["line", "marker", "area", "none"]
+Shape = Literal["line", "marker", "area"]
 
 
 @frozen
@@ -26,7 +26,7 @@ class Entry:
     """A label and its swatch, in which layers that share the label are drawn together."""
 
     label: str
-    swatches: tuple[tuple[Shape, Style], ...] = field(converter=tuple)
+    swatches: tuple[tuple[Shape, Style], ...]
 
     @property
     def swatch_width(self) -> float:
@@ -53,7 +53,7 @@ def legend_entries(
         found = swatches.setdefault(lettered(layer.label, language), [])
         if swatch[0] not in (shape for shape, _ in found):
             found.append(swatch)
-    return [Entry(label, found) for label, found in swatches.items() if label]
+    return [Entry(label, tuple(found)) for label, found in swatches.items() if label]
 
 
 def _covers(outer: Band, inner: Band) -> bool:
@@ -73,7 +73,7 @@ def bubble_entries(
     entries = [Entry(label, ())] if label else []
     for size in sorted(sizes):
         style = bubble_style(BUBBLE, math.copysign(unit * math.sqrt(abs(size)), size))
-        entries.append(Entry(format_quantity(size, language), [("marker", style)]))
+        entries.append(Entry(format_quantity(size, language), (("marker", style),)))
     return entries
 
 

@@ -123,9 +123,14 @@ def _drafts(figure: Figure, columns: int, language: Language) -> list[_Draft]:
     return drafts
 
 
+def _is_map(draft: _Draft) -> bool:
+    """Whether equal units are asked for, and can be had."""
+    return draft.panel.equal_aspect and not (draft.x.log or draft.y.log)
+
+
 def _plot_height(draft: _Draft, cell_width: float, language: Language) -> float:
     panel = draft.panel
-    if panel.equal_aspect:
+    if _is_map(draft):
         shape = (draft.y.high - draft.y.low) / (draft.x.high - draft.x.low)
         return float(np.clip((cell_width - 50) * shape, 50, min(1.7 * cell_width, 380)))
     height = float(np.clip(0.56 * cell_width, 62, 175))
@@ -144,7 +149,7 @@ def _label_room(cell_width: float) -> float:
 
 def _left_axis(draft: _Draft, height: float, cell_width: float, language: Language) -> LeftAxis:
     ticks = named_ticks(draft.panel.y_ticks, language)
-    ticks = ticks or number_ticks(draft.y, max(4, min(7, int(height / 22))), language)
+    ticks = ticks or number_ticks(draft.y, max(4, min(8, int(height / 17))), language)
     return left_axis(ticks, draft.y_label, draft.y, height, _label_room(cell_width))
 
 
@@ -158,7 +163,7 @@ def _right_margin(drafts: Sequence[_Draft]) -> float:
 
 
 def _plot(draft: _Draft, room: Box) -> Plot:
-    if not draft.panel.equal_aspect or draft.x.log or draft.y.log:
+    if not _is_map(draft):
         return Plot(room, draft.x, draft.y)
     across, down = draft.x.high - draft.x.low, draft.y.high - draft.y.low
     unit = min(room.width / across, room.height / down)

@@ -17,7 +17,14 @@ HALF_HEIGHT = 2.8
 @cache
 def font(size: float, bold: bool) -> FontProperties:
     # matplotlib brings this font with it, so a PNG file is the same on every machine.
-    return FontProperties(["DejaVu Sans"], "normal", "normal", 700 if bold else 400, "normal", size)
+    return FontProperties(
+        family=["DejaVu Sans"],
+        style="normal",
+        variant="normal",
+        stretch="normal",
+        weight=700 if bold else 400,
+        size=size,
+    )
 
 
 @cache

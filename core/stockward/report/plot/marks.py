@@ -79,6 +79,8 @@ def draw_points(canvas: Canvas, plot: Plot, points: Points, style: Style) -> Non
         canvas.segments(x, y, x + 0.2, y, Style(style.colour, 1.4, round=True, opacity=0.6))
     elif len(x) > 150:
         canvas.markers(x, y, evolve(style, marker_size=2.4, opacity=0.6))
+    elif len(x) == 1 and not style.hollow:
+        canvas.markers(x, y, evolve(style, marker_size=5))
     else:
         canvas.markers(x, y, style)
 

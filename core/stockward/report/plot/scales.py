@@ -117,7 +117,7 @@ def fit_scale(panels: Sequence[Panel], direction: Direction) -> Scale:
     if all(isinstance(layer, Cells | Guide) for layer in layers) and edges.size:
         room = 0
     if log:
-        factor = math.exp(room * (math.log(high) - math.log(low))) if high > low else 2
+        factor = math.exp(room * (math.log(high) - math.log(low))) if high > low * (1 + 1e-9) else 2
         low, high = max(low / factor, 1e-307), high * factor
     else:
         low, high = _pad(low, high, room, from_zero, whole)
@@ -131,7 +131,7 @@ def _pad(low: float, high: float, room: float, from_zero: bool, whole: bool) -> 
         low, high = min(low, 0), max(high, 0)
     pad = room * (high - low)
     if high - low <= 1e-9 * abs(high):
-        pad = (1 if room else 0.5) if whole else abs(high) / 10
+        pad = (1 if room else 0.5) if whole and abs(high) < 1e4 else abs(high) / 10
     return (0 if from_zero and low == 0 else low - pad), high + pad
 
 

@@ -22,7 +22,7 @@ _DASHES = ((), _DASHED, (6, 1.8, 1.2, 1.8), _DOTTED, (10, 2.5), (5, 1.6, 1.2, 1.
 _NAMED_DASHES = {"solid": (), "dashed": _DASHED, "dotted": _DOTTED}
 _MARKERS = "os^Dv<>pP*Xh"
 _HATCHES = (
-    "", "////", "....", "\\\\\\\\", "xxxx", "----", "||||", "++++", "//", "oo", "\\\\", "xx",
+    "", "////", "----", "\\\\\\\\", "xxxx", "||||", "++++", "//", "--", "\\\\", "xx", "++",
 )  # fmt: skip
 BAND_OPACITY = 0.18
 
