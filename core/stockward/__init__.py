@@ -4,6 +4,7 @@ The names here, `stockward.figures`, `stockward.testing` and the modules of `sto
 are the public API. Everything else may change.
 """
 
+from stockward.api import assess, compare, load_stock
 from stockward.assessment import Assessment
 from stockward.errors import InputError, Problem, Problems
 from stockward.hookspecs import API_VERSION, hookimpl
@@ -56,8 +57,11 @@ __all__ = [
     "Table",
     "Text",
     "Value",
+    "assess",
+    "compare",
     "hookimpl",
     "indicator_input",
+    "load_stock",
     "option",
     "step_input",
     "table_input",

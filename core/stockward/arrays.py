@@ -1,7 +1,8 @@
-"""Array converters for attrs fields. numpy loads on first use, which keeps start-up quick."""
+"""Converters for attrs fields. numpy loads on first use, which keeps start-up quick."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -10,6 +11,14 @@ if TYPE_CHECKING:
 
     Floats = NDArray[np.float64]
     Integers = NDArray[np.int64]
+
+
+def frozen_items(items: Iterable[Any]) -> tuple[Any, ...]:
+    return tuple(items)
+
+
+def own_dict(items: Mapping[Any, Any]) -> dict[Any, Any]:
+    return dict(items)
 
 
 def floats(values: Any) -> Floats:

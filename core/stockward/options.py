@@ -7,6 +7,7 @@ import attrs
 from attrs import NOTHING, frozen
 
 from stockward.tables.schema import AgeSchema, Schema
+from stockward.text import Text
 
 SchemaChoice = Schema | AgeSchema | Callable[[Any], Schema | AgeSchema]
 InputKind = Literal["table", "indicator", "output"]
@@ -24,6 +25,16 @@ class Declaration:
     positive: bool = False
     kind: InputKind | None = None
     schema: SchemaChoice | None = None
+
+    def broken_bound(self, number: float) -> Text | None:
+        """The bound that a number breaks, in words that follow "a number"."""
+        if self.positive and not number > 0:
+            return Text("above 0", "supérieur à 0")
+        if self.minimum is not None and not number >= self.minimum:
+            return Text("of at least {bound}", "d’au moins {bound}", bound=str(self.minimum))
+        if self.maximum is not None and not number <= self.maximum:
+            return Text("of at most {bound}", "d’au plus {bound}", bound=str(self.maximum))
+        return None
 
 
 def declaration(field: "attrs.Attribute[Any]") -> Declaration:

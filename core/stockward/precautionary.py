@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal
 
 from attrs import converters, field, frozen
 
-from stockward.arrays import optional_floats
+from stockward.arrays import frozen_items, optional_floats, own_dict
 from stockward.figures import Figure
 from stockward.indicator import Indicator
 from stockward.result import Value
@@ -34,7 +34,7 @@ class ReferencePoint:
     estimate: float | None = field(converter=converters.optional(float))
     description: Words
     draws: Floats | None = field(default=None, converter=optional_floats)
-    parts: Mapping[str, Value] = field(factory=dict, converter=dict)
+    parts: Mapping[str, Value] = field(factory=dict, converter=own_dict)
     unit: Words | None = None
 
 
@@ -47,7 +47,7 @@ class RedFlag:
     raised: bool | None = field(converter=converters.optional(bool))
     message: Words
     indicator: Indicator | None = None
-    figures: tuple[Figure, ...] = field(default=(), converter=tuple)
+    figures: tuple[Figure, ...] = field(default=(), converter=frozen_items)
 
 
 @frozen(kw_only=True)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from attrs import converters, field, frozen
 
-from stockward.arrays import optional_floats
+from stockward.arrays import frozen_items, optional_floats, own_dict
 from stockward.figures import Figure
 from stockward.indicator import Indicator
 from stockward.names import is_safe_name
@@ -53,7 +53,7 @@ class Table:
 
     frame: pd.DataFrame = field(converter=_flat)
     title: Words = field(kw_only=True)
-    terms: Mapping[str, Words] = field(factory=dict, converter=dict, kw_only=True)
+    terms: Mapping[str, Words] = field(factory=dict, converter=own_dict, kw_only=True)
     caption: Words = field(default="", kw_only=True)
 
 
@@ -81,14 +81,14 @@ class Result:
     printed when the stock runs.
     """
 
-    indicators: Mapping[str, Indicator] = field(factory=dict, converter=dict)
-    values: Mapping[str, Value] = field(factory=dict, converter=dict)
-    tables: Mapping[str, Table] = field(factory=dict, converter=dict)
-    data: Mapping[str, Any] = field(factory=dict, converter=dict)
-    checks: tuple[Check, ...] = field(default=(), converter=tuple)
-    figures: tuple[Figure, ...] = field(default=(), converter=tuple)
-    notes: tuple[Words, ...] = field(default=(), converter=tuple)
-    warnings: tuple[Words, ...] = field(default=(), converter=tuple)
+    indicators: Mapping[str, Indicator] = field(factory=dict, converter=own_dict)
+    values: Mapping[str, Value] = field(factory=dict, converter=own_dict)
+    tables: Mapping[str, Table] = field(factory=dict, converter=own_dict)
+    data: Mapping[str, Any] = field(factory=dict, converter=own_dict)
+    checks: tuple[Check, ...] = field(default=(), converter=frozen_items)
+    figures: tuple[Figure, ...] = field(default=(), converter=frozen_items)
+    notes: tuple[Words, ...] = field(default=(), converter=frozen_items)
+    warnings: tuple[Words, ...] = field(default=(), converter=frozen_items)
 
     def __attrs_post_init__(self) -> None:
         outputs = [*self.indicators, *self.values, *self.tables, *self.data]

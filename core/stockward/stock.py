@@ -113,6 +113,11 @@ class PrecautionaryApproach:
         0.02, doc="A change a year, as a fraction, under which the trend is stable.", minimum=0
     )
 
+    @property
+    def stated_basis(self) -> Basis | None:
+        """The basis that readers see: reference points that nobody vouches for are illustrative."""
+        return self.basis or (None if self.lrp is None else "illustrative")
+
 
 @frozen(eq=False, kw_only=True)
 class Stock:
@@ -124,6 +129,8 @@ class Stock:
     path: Path
     # SHA-256 of the stock file.
     digest: str = field(repr=False)
+    # The installed distributions whose methods and rules it uses.
+    distributions: tuple[str, ...] = field(repr=False)
 
     @property
     def id(self) -> str:

@@ -1,0 +1,1 @@
+"""Running stocks: step order, cache, executors and result files."""

@@ -1,0 +1,1 @@
+"""New stock files and plugins, ready to edit."""

@@ -1,0 +1,1 @@
+"""From a stock file's text to a checked `Stock`."""
