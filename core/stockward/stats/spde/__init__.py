@@ -7,12 +7,13 @@ totals = index(model, Grid(Points(mesh.locate(grid_xy), grid_covariates), areas)
 
 from .mesh import Location, Mesh
 from .meshing import build_mesh, cutoff_for
-from .model import Estimate, Fit, FittedComponent, Points, fit
+from .model import LARGEST_GRADIENT, Estimate, Fit, FittedComponent, Points, fit
 from .residuals import quantile_residuals
 from .simulate import simulate_fields
 from .totals import Grid, Index, index
 
 __all__ = [
+    "LARGEST_GRADIENT",
     "Estimate",
     "Fit",
     "FittedComponent",

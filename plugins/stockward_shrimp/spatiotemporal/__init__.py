@@ -1,0 +1,1 @@
+"""The `spatiotemporal-index` method."""

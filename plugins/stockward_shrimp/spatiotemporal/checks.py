@@ -1,0 +1,207 @@
+"""Whether a fit can be trusted, and what to do if not."""
+
+import numpy as np
+
+from stockward import Check, Text
+from stockward.stats import spde
+from stockward_shrimp.spatiotemporal.survey import Survey
+from stockward_shrimp.terms import TERMS
+
+_LARGEST_EXTRAPOLATED_SHARE = 0.2
+_LARGEST_SE_LOG = 1.0
+_LARGEST_CORRECTION = 2.0
+# An index that is uncertain by a factor of 300 either way says nothing.
+_USELESS_SE_LOG = 3.0
+
+_SIMPLIFY = Text(
+    "Simplify the model: set share_range = true or anisotropy = false, use fewer covariates or "
+    "another mesh, or try the other family.",
+    "Simplifiez le modèle : indiquez share_range = true ou anisotropy = false, réduisez les "
+    "covariables, changez de maillage ou essayez l’autre famille.",
+)
+
+
+def has_standard_errors(totals: spde.Index) -> bool:
+    whole = totals.se_log[:, 0][totals.plugin[:, 0] > 0]
+    return bool(np.isfinite(totals.log_covariance).all() and (whole < _USELESS_SE_LOG).all())
+
+
+def _convergence(fit: spde.Fit) -> list[Check]:
+    hessian = Text(
+        "The Hessian is not positive definite: the data do not determine every parameter.",
+        "La hessienne n’est pas définie positive : les données ne déterminent pas tous les "
+        "paramètres.",
+    )
+    if fit.hessian_positive_definite:
+        hessian = Text("The Hessian is positive definite.", "La hessienne est définie positive.")
+    return [
+        Check(
+            name="gradient",
+            passed=fit.largest_gradient < spde.LARGEST_GRADIENT,
+            message=Text(
+                "The largest gradient is {found:.1e}; it must be under {most}.",
+                "Le plus grand gradient vaut {found:.1e}; il doit être inférieur à {most}.",
+                found=fit.largest_gradient,
+                most=spde.LARGEST_GRADIENT,
+            ),
+            remedy=_SIMPLIFY,
+        ),
+        Check(
+            name="hessian", passed=fit.hessian_positive_definite, message=hessian, remedy=_SIMPLIFY
+        ),
+    ]
+
+
+def _named(fit: spde.Fit, prefixes: tuple[str, ...], state: str) -> list[Text]:
+    return [
+        Text("{name} ({part})", "{name} ({part})", name=TERMS[name], part=TERMS[component.name])
+        for component in fit.components
+        for name, estimate in component.estimates.items()
+        if name.startswith(prefixes) and estimate.state == state
+    ]
+
+
+def _boundaries(fit: spde.Fit) -> list[Check]:
+    def check(name: str, found: list[Text], fault: Text, fine: Text, remedy: Text) -> Check:
+        message = Text("{fault}: {found}.", "{fault} : {found}.", fault=fault, found=found)
+        return Check(
+            name=name,
+            passed=not found,
+            message=message if found else fine,
+            remedy=remedy,
+            advisory=name != "variances",
+        )
+
+    at_limit = Text("At the limit of what is allowed", "À la limite permise")
+    return [
+        check(
+            "variances",
+            _named(fit, ("sigma", "phi"), "bound"),
+            at_limit,
+            Text("No variance is at a limit.", "Aucune variance n’est à une limite."),
+            _SIMPLIFY,
+        ),
+        check(
+            "fields",
+            _named(fit, ("sigma", "range"), "vanished"),
+            Text("Estimated as zero", "Estimation nulle"),
+            Text("The data show every field.", "Les données révèlent chaque champ."),
+            Text(
+                "The index stands: a field with no SD drops out, and one with no range is noise "
+                "at the vertices. For the latter, try a finer mesh or share_range = true.",
+                "L’indice reste valable : un champ sans écart-type disparaît, et un champ sans "
+                "portée n’est qu’un bruit aux sommets. Dans ce dernier cas, essayez un maillage "
+                "plus fin ou share_range = true.",
+            ),
+        ),
+        check(
+            "shape",
+            _named(fit, ("range", "h1", "h2", "power"), "bound"),
+            at_limit,
+            Text(
+                "No range, anisotropy or power is at a limit.",
+                "Aucune portée, anisotropie ou puissance n’est à une limite.",
+            ),
+            _SIMPLIFY,
+        ),
+    ]
+
+
+def _precision(totals: spde.Index) -> list[Check]:
+    remedy = Text(
+        "Trim the grid to the surveyed area, leave out years with very few positive tows, or "
+        "simplify the model.",
+        "Limitez la grille à la zone du relevé, écartez les années qui ont très peu de traits "
+        "positifs, ou simplifiez le modèle.",
+    )
+    se = np.where(totals.plugin[:, 0] == 0, 0, totals.se_log[:, 0])
+    message = Text("The index has no standard errors.", "L’indice n’a pas d’erreurs types.")
+    if np.isfinite(se).all():
+        message = Text(
+            "The largest standard error of the log index is {se:.2f}, in {year}.",
+            "La plus grande erreur type du logarithme de l’indice vaut {se:.2f}, en {year}.",
+            se=se.max(),
+            year=int(totals.years[se.argmax()]),
+        )
+    return [
+        Check(
+            name="standard_errors",
+            passed=has_standard_errors(totals) and se.max() < _LARGEST_SE_LOG,
+            message=message,
+            remedy=remedy,
+            advisory=has_standard_errors(totals),
+        )
+    ]
+
+
+def _correction(totals: spde.Index) -> Check:
+    ratio = (totals.corrected[:, 0] / totals.plugin[:, 0])[totals.plugin[:, 0] != 0]
+    return Check(
+        name="bias_correction",
+        passed=ratio.min() > 1 / _LARGEST_CORRECTION and ratio.max() < _LARGEST_CORRECTION,
+        message=Text(
+            "The bias correction multiplies the index by {low:.2f} to {high:.2f}.",
+            "La correction du biais multiplie l’indice par {low:.2f} à {high:.2f}.",
+            low=ratio.min(),
+            high=ratio.max(),
+        ),
+        remedy=Text(
+            "The correction is of first order, and unreliable beyond a factor of 2. Trim cells "
+            "that are far from any tow, or use a coarser mesh.",
+            "La correction est du premier ordre et peu fiable au-delà d’un facteur 2. Retirez les "
+            "cellules éloignées de tout trait, ou prenez un maillage plus lâche.",
+        ),
+        advisory=bool(ratio.min() > 0),
+    )
+
+
+def _extrapolation(survey: Survey, fit: spde.Fit) -> Check:
+    far = np.any([each.far_outside(survey.grid.frame) for each in survey.covariates], axis=0)
+    shares = [0.0]
+    for year in np.setdiff1d(fit.years, fit.empty_years).tolist() if far.any() else []:
+        cells = survey.cells_in(year)
+        amount = fit.mean(year, cells.points) * cells.areas[:, 0]
+        shares.append(
+            np.nan_to_num(amount[far[survey.cell_rows(year)]].sum() / amount.sum(), nan=1)
+        )
+    return Check(
+        name="extrapolation",
+        passed=max(shares) < _LARGEST_EXTRAPOLATED_SHARE,
+        message=Text(
+            "Up to {share:.0%} of the index is in cells whose {names} lies far outside what was "
+            "sampled; {most:.0%} is allowed.",
+            "Jusqu’à {share:.0%} de l’indice provient de cellules où {names} sort nettement de ce "
+            "qui a été échantillonné; {most:.0%} est permis.",
+            share=max(shares),
+            names=" / ".join(each.name for each in survey.covariates),
+            most=_LARGEST_EXTRAPOLATED_SHARE,
+        ),
+        remedy=Text(
+            "Trim the grid to the range of the tows.", "Limitez la grille à l’étendue des traits."
+        ),
+    )
+
+
+def check_fit(survey: Survey, fit: spde.Fit, totals: spde.Index, corrected: bool) -> list[Check]:
+    return [
+        *_convergence(fit),
+        *_boundaries(fit),
+        *_precision(totals),
+        *([_correction(totals)] if corrected else []),
+        *([_extrapolation(survey, fit)] if survey.covariates else []),
+    ]
+
+
+def straightened_smooths(survey: Survey, fit: spde.Fit) -> list[Text]:
+    names = [each.name for each in survey.covariates if each.is_smooth]
+    return [
+        Text(
+            "The smooth of {name} ({part}) is penalised to a straight line.",
+            "Le lissage de {name} ({part}) est ramené à une droite par la pénalité.",
+            name=name,
+            part=TERMS[component.name],
+        )
+        for component in fit.components
+        for number, name in enumerate(names, 1)
+        if component.estimates[f"sd_smooth_{number}"].state == "vanished"
+    ]
