@@ -73,9 +73,15 @@ def _lattice(x: Floats, y: Floats) -> tuple[Integers, Integers] | None:
         return None
     column, row = (np.round(s).astype(np.int64) for s in steps)
     # The centres of a rotated grid can lie on a finer upright one, where no two cells touch.
-    codes = column * 5000 + row
-    touching = np.isin(codes + 1, codes) | np.isin(codes + 5000, codes)
+    occupied = np.zeros((column.max() + 2, row.max() + 2), dtype=bool)
+    occupied[column, row] = True
+    touching = occupied[column + 1, row] | occupied[column, row + 1]
     return (column, row) if touching.mean() > 0.3 or len(x) < 3 else None
+
+
+def _is_table(x: Floats, y: Floats) -> bool:
+    """Whether the cells are in rows and columns, however unevenly spaced."""
+    return len(np.unique(x)) * len(np.unique(y)) <= 8 * len(x)
 
 
 def draw_cells(
@@ -86,8 +92,9 @@ def draw_cells(
     if not np.isfinite(value).any():
         return
     lattice = _lattice(x, y)
-    tabular = not is_map and len(np.unique(x)) * len(np.unique(y)) <= 8 * len(x)
-    if len(x) <= _MOST_RECTANGLES and (lattice is not None or tabular or cells.annotate):
+    if len(x) <= _MOST_RECTANGLES and (
+        lattice is not None or cells.annotate or (not is_map and _is_table(x, y))
+    ):
         _draw_rectangles(canvas, plot, Cells(x, y, value), colours, is_map)
         if not is_map or cells.annotate:
             _annotate(canvas, plot, Cells(x, y, value, annotate=cells.annotate), colours, language)
