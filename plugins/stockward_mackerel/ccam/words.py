@@ -1,0 +1,58 @@
+"""Words that the model's results and its diagnostics share."""
+
+from stockward import Text
+
+from .data import Settings, Survey
+
+YEAR = Text("Year", "Année")
+AGE = Text("Age", "Âge")
+THOUSANDS = Text("thousands", "milliers")
+PER_YEAR = Text("per year", "par an")
+OBSERVED = Text("Observed", "Observé")
+FITTED = Text("Fitted", "Ajusté")
+SSB_AXIS = Text("SSB (t)", "BSR (t)")
+RECRUITMENT_AXIS = Text("Recruitment (thousands)", "Recrutement (milliers)")
+CATCH_AXIS = Text("Catch (t)", "Captures (t)")
+CATCH_AT_AGE = Text("Catch at age", "Captures selon l’âge")
+
+KINDS = {
+    "eggs": Text("Egg index", "Indice d’œufs"),
+    "ssb": Text("SSB index", "Indice de BSR"),
+    "biomass": Text("Biomass index", "Indice de biomasse"),
+    "numbers-at-age": Text("Index at age", "Indice selon l’âge"),
+}
+
+TERMS = {
+    "ssb": Text("SSB", "BSR"),
+    "ssb_january": Text("SSB on 1 January", "BSR au 1er janvier"),
+    "recruitment": Text("Recruitment", "Recrutement"),
+    "fbar": Text("Mean F", "F moyen"),
+    "catch": Text("Catch", "Captures"),
+    "se_log_ssb": Text("SE of ln SSB", "ET de ln BSR"),
+    "se_log_recruitment": Text("SE of ln recruitment", "ET de ln recrutement"),
+    "se_log_fbar": Text("SE of ln F", "ET de ln F"),
+    "exploitation_rate": Text("Exploitation rate", "Taux d’exploitation"),
+    "mean_age": Text("Mean age", "Âge moyen"),
+    "parameter": Text("Parameter", "Paramètre"),
+}
+
+
+def fbar_label(settings: Settings) -> Text:
+    return Text(
+        "Mean F, ages {first}–{last}",
+        "F moyen, âges {first}–{last}",
+        first=settings.fbar_ages[0],
+        last=settings.fbar_ages[-1],
+    )
+
+
+def survey_label(survey: Survey) -> Text | str:
+    """The kind of index, unless the user named it."""
+    unnamed = survey.name == survey.kind.replace("-", "_")
+    return KINDS[survey.kind] if unnamed else survey.name
+
+
+def age_ticks(settings: Settings) -> dict[float, str]:
+    ages = settings.ages
+    shown = ages[:: -max(1, len(ages) // 8)]
+    return {age: f"{age}+" if age == ages[-1] else f"{age}" for age in reversed(shown)}
