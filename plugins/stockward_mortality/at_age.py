@@ -45,7 +45,8 @@ def follow_cohorts(
     own = cohorts.by_cohort(lengths, years, ages, born)
     completed = cohorts.complete_recent_cohorts(own, born[:, None] + ages > years[-1])
     curves = np.array([cohorts.fit_mean_lengths(ages, row) for row in completed])
-    rates = m_at_age(ages, *curves.T[:, None], observed=own)
+    linf_cm, k, t0 = curves.T[:, None]
+    rates = m_at_age(ages, linf_cm, k, t0, own)
     growth = pd.DataFrame(curves, pd.Index(born, name="cohort"), ["linf_cm", "k", "t0"])
     return growth, cohorts_into_years(rates, born, ages, years)
 

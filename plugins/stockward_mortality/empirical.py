@@ -204,7 +204,7 @@ def _at_age(
     parameters: Mapping[str, Array], observed: Array, ages: Integers, coverage: Coverage
 ) -> dict[str, Table]:
     growth = [parameters[name] for name in GROWTH_PARAMETERS]
-    by_year = m_at_age(ages, *growth, observed=observed)
+    by_year = m_at_age(ages, growth[0], growth[1], growth[2], observed)
     linf_cm, k, t0 = (np.median(values, axis=0)[:, None] for values in growth)
     lengths = np.where(np.isnan(observed), von_bertalanffy(ages, linf_cm, k, t0), observed)
     tables = _mean_at_age(by_year, ages)

@@ -80,7 +80,7 @@ def run(options: GrowthOptions, inputs: Inputs) -> Result:
                 **{name: fits[name].to_numpy(float) for name in ("tmax_observed", "length_cm")},
             }
         },
-        checks=_checks(fits, np.log(draws["k"]).std(axis=0) / priors.k_log_sd),
+        checks=_checks(fits, draws, priors),
         figures=[
             *_figures(indicators, fits, data, options.by),
             *figures.at_age(mortality, coverage.have),
@@ -132,7 +132,7 @@ def _indicators(fits: pd.DataFrame, draws: Mapping[str, Array], by: str) -> dict
         else name
         for name in ("L∞", "K", "t0")
     }
-    described = {
+    described: dict[str, tuple[str, Text | str, Text | str]] = {
         "linf": ("linf_cm", label["L∞"], "cm"),
         "k": ("k", label["K"], PER_YEAR),
         "t0": ("t0", label["t0"], Text("years", "ans")),
@@ -158,17 +158,23 @@ def _mortality(
     return at_age_tables({options.by: rates}, ages, coverage)
 
 
-def _checks(fits: pd.DataFrame, share_of_prior_sd: Array) -> list[Check]:
+def _checks(fits: pd.DataFrame, draws: Mapping[str, Array], priors: Priors) -> list[Check]:
+    scaled = (
+        np.log(draws["linf_cm"]) / priors.linf_log_sd,
+        np.log(draws["k"]) / priors.k_log_sd,
+        draws["t0"] / priors.t0_sd,
+    )
+    share_of_prior_sd = np.std(scaled, axis=1).max(axis=0)
     unsettled = fits.index[(fits["rhat"] > _LARGEST_RHAT) | (fits["ess"] < _LEAST_EFFECTIVE_SIZE)]
     vague = fits.index[share_of_prior_sd > _LARGEST_SHARE_OF_PRIOR_SD]
     informed = Text(
-        "The data more than halve the prior SD of ln K in every curve.",
-        "Les données réduisent de plus de moitié l’écart type a priori de ln K pour chaque courbe.",
+        "The data more than halve the prior SD of every parameter of every curve.",
+        "Les données réduisent de plus de moitié l’écart type a priori de chaque paramètre.",
     )
     if len(vague):
         informed = Text(
-            "K rests largely on its prior in {groups}.",
-            "K repose largement sur sa loi a priori en {groups}.",
+            "The curve rests largely on its priors in {groups}.",
+            "La courbe repose largement sur les lois a priori en {groups}.",
             groups=list(vague),
         )
     return [
@@ -193,13 +199,13 @@ def _checks(fits: pd.DataFrame, share_of_prior_sd: Array) -> list[Check]:
             ),
         ),
         Check(
-            name="data_inform_k",
+            name="data_outweigh_priors",
             passed=vague.empty,
             message=informed,
             remedy=Text(
-                'Add young and old fish, raise "min_fish", or be sure of the prior on K.',
-                "Ajoutez des poissons jeunes et vieux, augmentez « min_fish » ou assurez-vous de "
-                "la loi a priori de K.",
+                'Add young and old fish, raise "min_fish", or be sure of the priors.',
+                "Ajoutez des poissons jeunes et vieux, augmentez « min_fish » ou assurez-vous "
+                "des lois a priori.",
             ),
             advisory=True,
         ),

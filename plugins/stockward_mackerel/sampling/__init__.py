@@ -43,6 +43,7 @@ METHODS = (
             "dep": "Kriged mean daily egg production, in eggs per m² per day.",
         },
         tables={
+            "index": "The same as `eggs_1e12`, the form of table S7, to join to that series.",
             "surveys": "Each survey's components, from mean density to total egg production.",
             "variograms": "The variogram of each survey.",
             "gsi_curves": "The GSI curve and the spawning season of each year.",

@@ -181,9 +181,9 @@ def checks(strata: Sequence[RaisedStratum], options: CatchAtAgeOptions) -> list[
 
 
 def annual_figures(thousands: pd.DataFrame, weights: pd.DataFrame) -> list[Figure]:
-    cells = thousands.stack()
+    cells = thousands.rename_axis(columns="age").stack().reset_index(name="n")
     label = Text("Thousands of fish", "Milliers de poissons")
-    bubbles = Bubbles(*(cells.index.get_level_values(i) for i in (0, 1)), cells, label=label)
+    bubbles = Bubbles(cells["year"], cells["age"], cells["n"], label=label)
     return [
         Figure(
             "catch_at_age",

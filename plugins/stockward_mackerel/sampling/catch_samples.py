@@ -123,7 +123,7 @@ class Samples:
         for records in self.lengths:
             for key, rows in records.frame[records.is_kept].groupby(STRATUM, observed=True):
                 found = np.bincount(self._classes(rows), rows["n"], self.class_mm.size)
-                counts[Stratum(*key)] = counts.get(Stratum(*key), 0) + found
+                counts[Stratum(*key)] = counts.get(Stratum(*key), 0.0) + found.astype(float)
         if not counts:
             self.lengths[0].kept()
         return counts
@@ -144,7 +144,8 @@ class Samples:
 
         The groups are the stratum (if asked for), its quarter, its year, and all years.
         """
-        fish, chosen = self.weighed.kept(), {}
+        fish = self.weighed.kept()
+        chosen: dict[Stratum, tuple[tuple[object, ...], LengthWeight]] = {}
         length, weight = fish["length_mm"].to_numpy(), fish["weight_g"].to_numpy()
         serves = np.zeros(len(fish), dtype=bool)
         for depth in (4, 2, 1, 0) if self.options.weights_by == "stratum" else (2, 1, 0):

@@ -43,7 +43,7 @@ def tables(
         columns=_CURVE_COLUMNS + _SEASON_COLUMNS,
     )
     tows = pd.concat(survey.tows[_TOW_COLUMNS] for survey in surveys.values())
-    tows["station"] = tows["station"].fillna("").astype(str)
+    tows["station"] = tows["station"].astype("str").fillna("")
     surface = pd.concat(
         pd.DataFrame({"year": s.year, "x_km": nodes[:, 0], "y_km": nodes[:, 1]}).assign(
             dep=s.kriged.prediction, se=np.sqrt(s.kriged.variance)
@@ -51,6 +51,9 @@ def tables(
         for s in mapped
     )
     return {
+        "index": Table(
+            (annual["eggs"].dropna() / 1e12).to_frame("eggs_1e12"), title=TERMS["eggs"], terms=TERMS
+        ),
         "surveys": Table(
             annual,
             title=Text("The egg index and its components", "L’indice d’œufs et ses composantes"),
@@ -89,7 +92,7 @@ def figures(annual: pd.DataFrame, mapped: Sequence[Survey], nodes: Array) -> lis
     index = Panel(
         [Points(annual.index, eggs, lower=lower, upper=upper)],
         x_label=YEAR,
-        y_label=Text("Eggs (10¹²)", "Œufs (10¹²)"),
+        y_label=TERMS["eggs_1e12"],
         y_log=bool((eggs.dropna() > 0).all()),
     )
     result = [
@@ -134,7 +137,7 @@ def figures(annual: pd.DataFrame, mapped: Sequence[Survey], nodes: Array) -> lis
 
 
 def _map(survey: Survey, nodes: Array) -> Panel:
-    surface = Cells(*nodes.T, np.maximum(survey.kriged.prediction, 0), label=TERMS["dep"])
+    surface = Cells(nodes[:, 0], nodes[:, 1], survey.kriged.prediction.clip(0), label=TERMS["dep"])
     stations = Points(survey.stations["x"], survey.stations["y"], hollow=True)
     return Panel(
         [surface, stations],

@@ -43,6 +43,10 @@ def _coefficients(ogives: dict[int, Ogive], group: str) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns).set_index(group)
 
 
+def _is_implausible(ogive: Ogive, plus_age: int) -> bool:
+    return ogive.falls or ogive.proportion_mature(np.array([float(plus_age)]))[0] < 0.5
+
+
 def run_at_age(options: MaturityOptions, inputs: Inputs) -> Result:
     records = _staged_fish(options, inputs)
     fish = records.kept()
@@ -54,15 +58,18 @@ def run_at_age(options: MaturityOptions, inputs: Inputs) -> Result:
 
     enough = fits.index[fits["n_young"] >= options.min_young_fish]
     records.keep(records.frame["year"].isin(enough), "too few")
-    falling = [year for year in enough if ogives[year].falls]
-    records.keep(~records.frame["year"].isin(falling), "no fit")
-    if falling:
+    doubtful = [year for year in enough if _is_implausible(ogives[year], options.plus_age)]
+    records.keep(~records.frame["year"].isin(doubtful), "no fit")
+    if doubtful:
         inputs.warn(
             Text(
-                "maturity falls with age in {years}, so these years are filled in as gaps",
-                "la maturité diminue avec l’âge en {years}; ces années sont donc imputées",
-                years=falling,
-            )
+                "in {years}, maturity falls with age or most of the oldest fish are immature; "
+                "check the stages. These years are filled in as gaps",
+                "en {years}, la maturité diminue avec l’âge ou la plupart des plus vieux poissons "
+                "sont immatures; vérifiez les stades. Ces années sont imputées",
+                years=doubtful,
+            ),
+            records.table.place(column="maturity_stage"),
         )
     sampled = on_grid(fish.groupby(["year", "age"]).size(), options).notna()
     table = pd.DataFrame(np.nan, sampled.index, sampled.columns)

@@ -12,8 +12,6 @@ from stockward import InputTable, Table, Text
 from .options import FishSelection, Period
 from .terms import REASONS, TERMS, USES
 
-Mask = NDArray[np.bool_] | pd.Series
-
 
 class Records:
     """The rows of one input as they serve one `use`. A row keeps the first reason given to it."""
@@ -23,7 +21,7 @@ class Records:
         self._reasons: list[tuple[str, str]] = [("used", "")]
         self._code = np.zeros(len(self.frame), dtype=np.uint8)
 
-    def keep(self, wanted: Mask, reason: str, column: str = "") -> None:
+    def keep(self, wanted: NDArray[np.bool_] | pd.Series, reason: str, column: str = "") -> None:
         """Leave out the other rows. A `column` marks them as faulty there, not just unwanted."""
         self._code[(self._code == 0) & ~np.asarray(wanted)] = len(self._reasons)
         self._reasons.append((reason, column))

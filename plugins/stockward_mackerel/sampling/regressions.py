@@ -61,7 +61,7 @@ class Ogive:
 def fit_ogive(x: Array, is_mature: NDArray[np.bool_]) -> Ogive:
     """A binomial GLM with the logit link."""
     levels, index = np.unique(x, return_inverse=True)
-    fish, mature = np.bincount(index).astype(float), np.bincount(index, is_mature)
+    fish, mature = np.bincount(index).astype(float), np.bincount(index, is_mature).astype(float)
     ripe, unripe = levels[mature > 0], levels[mature < fish]
     if not (ripe.size and unripe.size and unripe[-1] > ripe[0] and ripe[-1] > unripe[0]):
         return Ogive(levels, fish, mature)
@@ -73,7 +73,7 @@ def fit_ogive(x: Array, is_mature: NDArray[np.bool_]) -> Ogive:
     model = GLM(outcome[seen], np.r_[design, design][seen], Binomial(), freq_weights=counts[seen])
     with np.errstate(over="ignore"):
         fit = model.fit(tol=1e-10)
-    return Ogive(levels, fish, mature, *map(float, fit.params), fit.cov_params())
+    return Ogive(levels, fish, mature, float(fit.params[0]), float(fit.params[1]), fit.cov_params())
 
 
 @attrs.frozen

@@ -14,6 +14,7 @@ from stockward import Text
 Array = NDArray[np.float64]
 
 _LEAST_DAYS = 6
+_LEAST_DAYS_DURING_FALL = 3
 _STEEPNESS_LIMITS = (2.0, 200.0)
 _DAY_LIMITS = (1.0, 366.0)
 _LEAST_SHARE_OF_FALL_SEEN = 0.5
@@ -110,12 +111,14 @@ def fit_gsi_curve(day: Array, gsi: Array) -> GsiCurve:
     start = _grid_start(days, mean, count)
     fit = least_squares(residuals, start, jacobian, bounds=limits, ftol=1e-13, xtol=1e-12)
     rss = float(2 * fit.cost + ((gsi - mean[index]) ** 2).sum())
-    curve = GsiCurve(fit.x[0], fit.x[1], *np.exp(fit.x[2:]), rss)
+    curve = GsiCurve(fit.x[0], fit.x[1], np.exp(fit.x[2]), np.exp(fit.x[3]), rss)
     if not fit.success or np.isclose(fit.x, limits, atol=1e-3).any():
         raise NoSeasonalCurve(
             Text("the GSI curve did not converge", "la courbe d’IGS n’a pas convergé")
         )
-    if np.ptp(curve.spawned_by(days)) < _LEAST_SHARE_OF_FALL_SEEN:
+    spawned = curve.spawned_by(days)
+    during = np.count_nonzero((spawned > 0.02) & (spawned < 0.98))
+    if np.ptp(spawned) < _LEAST_SHARE_OF_FALL_SEEN or during < _LEAST_DAYS_DURING_FALL:
         raise NoSeasonalCurve(
             Text(
                 "the samples miss most of the fall in GSI",

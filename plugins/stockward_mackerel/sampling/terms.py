@@ -69,7 +69,7 @@ BORROWING = {
     "seines_traps_misc": Text("seines, traps and others", "sennes, trappes et autres"),
 }
 
-COLUMNS = {
+COLUMNS: dict[str, Text | str] = {
     "use": Text("Use", "Usage"),
     "last_line": Text("Last line", "Dernière ligne"),
     "how": Text("Filled by", "Mode d’imputation"),
@@ -117,6 +117,7 @@ COLUMNS = {
     "median_day": Text("Median day", "Jour médian"),
     "proportion_spawned": Text("Proportion spawned that day", "Proportion pondue ce jour-là"),
     "eggs": Text("Total egg production", "Production totale d’œufs"),
+    "eggs_1e12": Text("Eggs (10¹²)", "Œufs (10¹²)"),
     "model": Text("Model", "Modèle"),
     "spherical": Text("spherical", "sphérique"),
     "exponential": Text("exponential", "exponentiel"),
@@ -134,4 +135,4 @@ COLUMNS = {
     "spawning_end": Text("End of spawning", "Fin de la fraie"),
 }
 
-TERMS = REASONS | USES | FILLS | BORROWING | COLUMNS
+TERMS: dict[str, Text | str] = {**REASONS, **USES, **FILLS, **BORROWING, **COLUMNS}
