@@ -25,9 +25,7 @@ class TacSearch:
         if met is None:
             return None
         if missed is None:
-            if self._ceiling not in self._tried:
-                return self._ceiling
-            return None
+            return None if self._ceiling in self._tried else self._ceiling
         if missed == self._ceiling and 2 * met + self._scale < missed:
             return self._on_grid(2 * met + self._scale)
         middle = self._on_grid((met + missed) / 2)
@@ -37,9 +35,9 @@ class TacSearch:
         """The outcome, the TAC and its probability."""
         met, missed = self._bracket()
         if met is None:
-            return "none", math.nan, self._tried[0]
+            return "no-tac", math.nan, self._tried[0]
         if missed is None:
-            return "any", math.nan, self._tried[self._ceiling]
+            return "any-tac", math.nan, self._tried[self._ceiling]
         return "found", met, self._tried[met]
 
     def _bracket(self) -> tuple[float | None, float | None]:

@@ -17,7 +17,7 @@ def mean_and_error(each_simulation: Array) -> tuple[float, float]:
 
 
 def pooled_median_and_error(values: Array) -> tuple[float, float]:
-    """The median over years and simulations, with Woodruff's (1952) standard error.
+    """The median over years and simulations, with Woodruff's standard error.
 
     The years of one simulation are not independent, so the error comes from how the share of
     years under the median varies between simulations.

@@ -154,7 +154,7 @@ def _tables(
     summary: pd.DataFrame, largest: pd.DataFrame, outside: pd.DataFrame, simulations: int
 ) -> dict[str, Table]:
     decision = ["p_above_lrp", "p_growth", "ratio_to_lrp"]
-    names = set(summary["recruitment"])
+    names = set(summary["recruitment"]) - {"beverton-holt", "mean"}
     tables = {
         "decision": table(
             summary[["recruitment", "tac", "year", *decision]],

@@ -48,8 +48,8 @@ TERMS = {
     "probability": Text("Probability reached", "Probabilité atteinte"),
     "outcome": Text("Outcome", "Résultat"),
     "found": Text("Met up to this TAC", "Atteinte jusqu’à ce TAC"),
-    "none": Text("Not met even with a TAC of 0", "Non atteinte même avec un TAC de 0"),
-    "any": Text("Met even with F at its limit", "Atteinte même avec F à son plafond"),
+    "no-tac": Text("Not met even with a TAC of 0", "Non atteinte même avec un TAC de 0"),
+    "any-tac": Text("Met even with F at its limit", "Atteinte même avec F à son plafond"),
     "threshold": Text("Threshold", "Seuil"),
     "worst_score": Text("Worst of base and core", "Pire des modèles de base et essentiels"),
     "base_score": Text("Base model", "Modèle de base"),
@@ -90,6 +90,6 @@ def table(
     """`names` are the user's own, for models and rules: they stand as written in any language."""
     cells = {cell for name in frame.select_dtypes(exclude="number") for cell in frame[name]}
     used = {*frame.columns, *cells}
-    terms: dict[str, Text | str] = {name: name for name in names if name in cells}
-    terms |= {code: words for code, words in TERMS.items() if code in used}
+    terms: dict[str, Text | str] = {code: words for code, words in TERMS.items() if code in used}
+    terms |= {name: name for name in names if name in cells}
     return Table(frame, title=title, caption=caption, terms=terms)

@@ -89,7 +89,7 @@ def test_the_search_finds_the_last_step_that_meets_the_target(limit):
     assert answer == ("found", limit // 10 * 10, 0.75)
 
 
-@pytest.mark.parametrize(("probability", "outcome"), [(0.6, "none"), (0.9, "any")])
+@pytest.mark.parametrize(("probability", "outcome"), [(0.6, "no-tac"), (0.9, "any-tac")])
 def test_the_search_gives_no_tac_where_there_is_no_largest(probability, outcome):
     found, tac, reached = search(lambda _: probability)
     assert (found, reached) == (outcome, probability)
