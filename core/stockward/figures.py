@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from attrs import field, frozen
 
-from stockward.arrays import floats, optional_floats
+from stockward.arrays import floats, frozen_items, optional_floats
 from stockward.text import Words
 
 if TYPE_CHECKING:
@@ -32,10 +32,6 @@ __all__ = [
     "Panel",
     "Points",
 ]
-
-
-def _tuple(items: Iterable[Any]) -> tuple[Any, ...]:
-    return tuple(items)
 
 
 def _ticks(ticks: Mapping[Any, Words] | Iterable[tuple[Any, Words]]) -> dict[float, Words]:
@@ -132,7 +128,7 @@ class Labels(_Layer):
 
     x: Floats = field(converter=floats)
     y: Floats = field(converter=floats)
-    texts: tuple[Words, ...] = field(converter=_tuple)
+    texts: tuple[Words, ...] = field(converter=frozen_items)
 
 
 @frozen(kw_only=True)
@@ -155,7 +151,7 @@ Layer = Line | Band | Points | Bars | Bubbles | Cells | Labels | Guide
 class Panel:
     """One pair of axes. Ticks, as `{position: words}`, make an axis of categories."""
 
-    layers: tuple[Layer, ...] = field(converter=_tuple)
+    layers: tuple[Layer, ...] = field(converter=frozen_items)
     x_label: Words = field(default="", kw_only=True)
     y_label: Words = field(default="", kw_only=True)
     title: Words = field(default="", kw_only=True)
@@ -174,7 +170,7 @@ class Figure:
     """Panels under one title. `name` names the figure's file."""
 
     name: str
-    panels: tuple[Panel, ...] = field(converter=_tuple)
+    panels: tuple[Panel, ...] = field(converter=frozen_items)
     title: Words = field(kw_only=True)
     caption: Words = field(default="", kw_only=True)
     # Panels a row; by default chosen from their number.

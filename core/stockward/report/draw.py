@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from stockward.figures import Band, Bars, Bubbles, Cells, Figure, Guide, Labels, Line, Points
+from stockward.figures import Band, Bars, Bubbles, Cells, Figure, Guide, Line, Points
 from stockward.report.plot import key, marks
 from stockward.report.plot.canvas import Box, Canvas
 from stockward.report.plot.cells import ColourScale, draw_cells, fit_colours
@@ -93,7 +93,6 @@ def _draw_panel(
     for row, line in enumerate(placed.title):
         canvas.text(plot.box.left, placed.cell.top + (row + 1) * LINE_HEIGHT + 1, line, bold=True)
     draw_grid(canvas, panel, plot, placed.left)
-    labelled: list[Box] = []
     guides = []
     for layer, style in zip(panel.layers, placed.styles, strict=True):
         match layer:
@@ -109,11 +108,10 @@ def _draw_panel(
                 marks.draw_bubbles(canvas, plot, layer, style, bubble_unit)
             case Cells() if colours:
                 draw_cells(canvas, plot, layer, colours, panel.equal_aspect, language)
-            case Labels():
-                marks.draw_labels(canvas, plot, layer, language, labelled)
             case Guide():
                 marks.draw_guide(canvas, plot, layer, style)
                 guides.append((layer, style))
+    marks.draw_labels(canvas, plot, panel, language)
     marks.tag_guides(canvas, plot, guides, language)
     draw_axes(canvas, plot, placed.left, placed.bottom)
     key.draw_legend(canvas, placed.legend, *placed.legend_at)

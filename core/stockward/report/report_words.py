@@ -75,6 +75,7 @@ WORDS = {
     "p_critical": Text("Probability critical", "Probabilité, zone critique"),
     "p_zone": Text("Probability of the zone", "Probabilité de la zone"),
     "figure": Text("Figure", "Figure"),
+    "more_figures": Text("More figures", "Autres figures"),
     "quantity": Text("Quantity", "Grandeur"),
     "estimates": Text("Estimates", "Estimations"),
     "checks": Text("Checks", "Vérifications"),

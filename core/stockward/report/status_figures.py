@@ -99,13 +99,13 @@ def _preliminary(indicator: Indicator) -> list[Layer]:
     return [Points(years, values, label=_PRELIMINARY, series=0, hollow=True)]
 
 
-def _series_layers(indicator: Indicator) -> list[Layer]:
+def _series_layers(indicator: Indicator, label: Words = "") -> list[Layer]:
     years, estimate = _every_year(indicator, indicator.estimate)
     layers: list[Layer] = []
     if limits := _limits(indicator):
         lower, upper = (_every_year(indicator, limit)[1] for limit in limits)
         layers.append(Band(years, lower, upper, label=interval_name(indicator.level), series=0))
-    return [*layers, Line(years, estimate, series=0), *_preliminary(indicator)]
+    return [*layers, Line(years, estimate, label=label, series=0), *_preliminary(indicator)]
 
 
 def indicator_panel(indicator: Indicator, guides: Sequence[Guide] = ()) -> Panel:
@@ -118,14 +118,10 @@ def indicator_panel(indicator: Indicator, guides: Sequence[Guide] = ()) -> Panel
 
 def _catch_panel(catch: Indicator | None, tac: Indicator | None, guides: list[Guide]) -> Panel:
     layers: list[Layer] = []
-    if catch:
+    if catch and _limits(catch):
+        layers += _series_layers(catch, catch.label if tac else "")
+    elif catch:
         layers.append(Bars(catch.years, catch.estimate, label=catch.label if tac else "", series=0))
-        if limits := _limits(catch):
-            name = interval_name(catch.level)
-            lower, upper = limits
-            layers.append(
-                Points(catch.years, catch.estimate, lower=lower, upper=upper, label=name, series=0)
-            )
         layers += _preliminary(catch)
     if tac:
         # A TAC holds for its whole year, so it is drawn as steps.
@@ -182,6 +178,8 @@ def four_panels(headline: Headline, status: Status) -> Figure | None:
             for letter, panel in zip("ABCD", panels, strict=False)
         ]
     title = Text("The stock and its fishery over time", "Évolution du stock et de la pêche")
+    if not (headline.catch or headline.tac or headline.fishing):
+        title = Text("The stock over time", "Évolution du stock")
     return Figure("status", panels, title=title, columns=2, share_x=True)
 
 
@@ -228,8 +226,9 @@ def fishing_against_biomass(headline: Headline, status: Status) -> Figure | None
 
 def indicator_figures(indicators: Mapping[str, Indicator]) -> list[Figure]:
     """Figures for a step that brings none."""
-    panels = [indicator_panel(i) for i in indicators.values() if has_data(i)]
-    title = Text("Indicators", "Indicateurs")
+    shown = [indicator for indicator in indicators.values() if has_data(indicator)]
+    panels = [indicator_panel(indicator) for indicator in shown]
+    title = shown[0].label if len(shown) == 1 else Text("Indicators", "Indicateurs")
     return [
         Figure(
             f"indicators-{start // _PANELS_A_FIGURE + 1}" if start else "indicators",

@@ -146,16 +146,21 @@ def is_pure_number(unit: Words) -> bool:
     return str(unit) in ("", "1")
 
 
+def _is_year(number: float, unit: Words) -> bool:
+    return str(unit) in ("year", "1") and 1800 <= number <= 2200 and number == round(number)
+
+
 def format_value(number: float, unit: Words, language: Language = "en") -> str:
     """A step's value, in which a year has no thousands separator."""
-    is_year = str(unit) in ("year", "1") and 1800 <= number <= 2200 and number == round(number)
-    return format_quantity(int(number) if is_year else number, language)
+    return format_quantity(int(number) if _is_year(number, unit) else number, language)
 
 
 def amount(number: float, unit: Words) -> Text:
     """A number with its unit."""
-    written = Text(format_quantity(number, "en"), format_quantity(number, "fr"))
-    return written if is_pure_number(unit) else join([written, unit], "\u00a0")
+    written = Text(format_value(number, unit, "en"), format_value(number, unit, "fr"))
+    if is_pure_number(unit) or _is_year(number, unit):
+        return written
+    return join([written, unit], "\u00a0")
 
 
 def with_unit(label: Words, unit: Words) -> Words:

@@ -23,7 +23,8 @@ if TYPE_CHECKING:
     from stockward.arrays import Floats, Integers
 
 _SHADES = 65
-_MOST_RECTANGLES = 2500
+# More cells than these are drawn as pixels, which makes a much smaller file.
+_MOST_RECTANGLES, _MOST_MAP_RECTANGLES = 2500, 500
 # A log scale that reached down to a model's near-zeros would paint all the rest one colour.
 _LOG_RANGE = 1e5
 
@@ -92,7 +93,7 @@ def draw_cells(
     if not np.isfinite(value).any():
         return
     lattice = _lattice(x, y)
-    if len(x) <= _MOST_RECTANGLES and (
+    if len(x) <= (_MOST_MAP_RECTANGLES if is_map else _MOST_RECTANGLES) and (
         lattice is not None or cells.annotate or (not is_map and _is_table(x, y))
     ):
         _draw_rectangles(canvas, plot, Cells(x, y, value), colours, is_map)

@@ -134,7 +134,9 @@ def draw_axes(canvas: Canvas, plot: Plot, left: LeftAxis, bottom: BottomAxis) ->
             canvas.text(box.left - _TICK - 2, baseline, line, "right", colour=MUTED)
     for row, line in enumerate(left.label):
         baseline = box.left - left.width + (row + 1) * LINE_HEIGHT - 2
-        canvas.text(baseline, box.top + box.height / 2, line, "center", angle=90)
+        # One letter on its side, such as "t", cannot be read.
+        x_at, angle = (baseline - 3, 0) if len(line) == 1 else (baseline, 90)
+        canvas.text(x_at, box.top + box.height / 2, line, "center", angle=angle)
 
     for at, (_, lines) in zip(x, bottom.ticks, strict=True):
         for row, line in enumerate(lines):

@@ -99,11 +99,13 @@ def arrange_legend(entries: Sequence[Entry], width: float) -> Legend:
         entry.swatch_width + max(map(text_width, lines), default=0) + _GAP
         for entry, lines in zip(entries, labels, strict=True)
     ]
-    columns = len(entries)
-    while columns > 1 and sum(max(widths[c::columns]) for c in range(columns)) > width + _GAP:
-        columns -= 1
+    columns = 1
+    for rows in range(1, len(entries) + 1):
+        columns = math.ceil(len(entries) / rows)
+        if sum(max(widths[c::columns]) for c in range(columns)) <= width + _GAP:
+            break
     placed, top = [], 0.0
-    for start in range(0, len(entries), max(columns, 1)):
+    for start in range(0, len(entries), columns):
         row = range(start, min(start + columns, len(entries)))
         sizes = [style.marker_size + 2 for i in row for _, style in entries[i].swatches]
         height = max([len(labels[i]) * LINE_HEIGHT + 1 for i in row] + sizes)

@@ -81,7 +81,7 @@ def _columns(figure: Figure) -> int:
         return max(1, min(figure.columns, count, _MOST_COLUMNS))
     if count <= 3 and any(map(_is_grid, figure.panels)):
         return 1
-    if count == 3 and all(panel.equal_aspect for panel in figure.panels):
+    if count == 3 and len({(p.x_label, p.y_label) for p in figure.panels}) == 1:
         return 3
     return max(count, 1) if count <= 2 else 2 if count <= 4 else 3 if count <= 15 else 4
 
@@ -132,7 +132,7 @@ def _plot_height(draft: _Draft, cell_width: float, language: Language) -> float:
     panel = draft.panel
     if _is_map(draft):
         shape = (draft.y.high - draft.y.low) / (draft.x.high - draft.x.low)
-        return float(np.clip((cell_width - 50) * shape, 50, min(1.7 * cell_width, 380)))
+        return float(np.clip((cell_width - 50) * shape, 50, min(1.7 * cell_width, 270)))
     height = float(np.clip(0.56 * cell_width, 62, 175))
     if panel.y_ticks:
         names = [lettered(name, language) for name in panel.y_ticks.values()]

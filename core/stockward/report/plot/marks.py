@@ -11,9 +11,9 @@ from attrs import evolve
 from stockward.figures import Band, Bars, Bubbles, Guide, Labels, Line, Panel, Points
 from stockward.report.plot.canvas import Box, Canvas
 from stockward.report.plot.frame import Plot
-from stockward.report.plot.lettering import HALF_HEIGHT, lettered, shorten, text_width
+from stockward.report.plot.lettering import FONT_SIZE, HALF_HEIGHT, lettered, shorten, text_width
 from stockward.report.plot.scales import bar_spacing, spacing, stack_bars
-from stockward.report.plot.styles import INK, Style
+from stockward.report.plot.styles import Style
 from stockward.report.vocabulary import LRP, USR
 from stockward.text import Language
 
@@ -77,8 +77,6 @@ def draw_points(canvas: Canvas, plot: Plot, points: Points, style: Style) -> Non
     if len(x) > _CROWD:
         x, y = np.unique(np.round([x, y]), axis=1)
         canvas.segments(x, y, x + 0.2, y, Style(style.colour, 1.4, round=True, opacity=0.6))
-    elif len(x) > 150:
-        canvas.markers(x, y, evolve(style, marker_size=2.4, opacity=0.6))
     elif len(x) == 1 and not style.hollow:
         canvas.markers(x, y, evolve(style, marker_size=5))
     else:
@@ -121,36 +119,43 @@ def bubble_style(style: Style, diameter: float) -> Style:
     return evolve(style, marker_size=diameter)
 
 
-def draw_labels(
-    canvas: Canvas, plot: Plot, labels: Labels, language: Language, taken: list[Box]
-) -> None:
-    """Each label goes on the first free side of its point. With none free, it is left out."""
-    x, y = _centres(plot, labels.x, labels.y)
-    texts = [shorten(lettered(text, language), plot.box.width / 2) for text in labels.texts]
-    spots = list(zip(x.tolist(), y.tolist(), texts, strict=False))
+def _places(plot: Plot, across: float, down: float, width: float) -> list[Box]:
+    """The boxes around a point in which its label would be on the plot."""
+    sides = [(dx, dy) for dy in (-9.5, 2.5, -3.5) for dx in (3.5, -3.5 - width)]
+    sides += [(-width / 2, -11), (-width / 2, 4)]
     inside = plot.box
-    # The last point is usually the latest year, which matters most.
-    for across, down, text in spots[-1:] + spots[:-1]:
-        if np.isnan(across) or not text:
-            continue
-        width = text_width(text) * _LABEL_SIZE / 8
-        for rise in (-9.5, 2.5, -3.5):
-            sides = (Box(across + dx, down + rise, width, 7) for dx in (3, -3 - width))
-            free = [
-                box
-                for box in sides
-                if inside.left <= box.left <= inside.right + 6 - width
-                and inside.top - 5 <= box.top <= inside.bottom - 7
-                and not any(box.overlaps(other) for other in taken)
-            ]
-            if free:
-                box = free[0]
+    return [
+        Box(across + dx, down + dy, width, 7)
+        for dx, dy in sides
+        if inside.left <= across + dx <= inside.right + 6 - width
+        and inside.top - 5 <= down + dy <= inside.bottom - 7
+    ]
+
+
+def draw_labels(canvas: Canvas, plot: Plot, panel: Panel, language: Language) -> None:
+    """Each label goes where it hides the fewest points. With no free place, it is left out."""
+    points = [_centres(plot, p.x, p.y) for p in panel.layers if isinstance(p, Points)]
+    x, y = np.concatenate([np.empty((2, 0)), *points], axis=1)
+
+    def hidden(box: Box) -> int:
+        across = (box.left - 2 < x) & (x < box.right + 2)
+        return int((across & (box.top - 2 < y) & (y < box.bottom + 2)).sum())
+
+    taken: list[Box] = []
+    for labels in (layer for layer in panel.layers if isinstance(layer, Labels)):
+        spots = list(zip(*_centres(plot, labels.x, labels.y), labels.texts, strict=False))
+        # The last point is usually the latest year, which matters most.
+        for across, down, words in spots[-1:] + spots[:-1]:
+            text = shorten(lettered(words, language), plot.box.width / 2)
+            places = _places(plot, across, down, text_width(text) * _LABEL_SIZE / FONT_SIZE)
+            free = [box for box in places if not any(map(box.overlaps, taken))]
+            if text and free:
+                box = min(free, key=hidden)
                 taken.append(box)
                 if box.left > across:
-                    canvas.text(box.left, box.bottom - 1, text, size=_LABEL_SIZE, colour=INK)
+                    canvas.text(box.left, box.bottom - 1, text, size=_LABEL_SIZE)
                 else:
                     canvas.text(box.right, box.bottom - 1, text, "right", size=_LABEL_SIZE)
-                break
 
 
 def _shows(position: float | None, log: bool) -> bool:

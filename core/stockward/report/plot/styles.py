@@ -101,6 +101,7 @@ def layer_styles(layers: Sequence[Layer]) -> list[Style]:
     bars = list(dict.fromkeys(n for layer, n in numbered if isinstance(layer, Bars)))
     bands = {n for layer, n in numbered if isinstance(layer, Band)}
     overlaid = any(isinstance(layer, Line | Points) for layer in layers)
+    crowded = sum(len(layer.x) for layer in layers if isinstance(layer, Points)) > 150
     dashes: dict[tuple[float, ...], int] = {}
     guides: dict[str, list[str]] = {}
     styles = []
@@ -110,6 +111,8 @@ def layer_styles(layers: Sequence[Layer]) -> list[Style]:
             style = _line_style(layer, series, dashes)
         elif isinstance(layer, Points):
             style = Style(colour, marker=_MARKERS[series % len(_MARKERS)], hollow=layer.hollow)
+            if crowded and len(layer.x) > 15:
+                style = evolve(style, marker_size=2.5, opacity=0.65)
         elif isinstance(layer, Bars):
             hatch = _HATCHES[series % len(_HATCHES)] if len(bars) > 1 else ""
             style = Style(colour, hatch=hatch, opacity=0.55 if overlaid else 0.85)
