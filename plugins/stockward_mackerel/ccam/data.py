@@ -9,6 +9,7 @@ Integers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
 NUMBERS_AT_AGE = "numbers-at-age"
+FEWEST_YEARS = 5
 
 
 @attrs.frozen
@@ -66,6 +67,12 @@ class ModelData:
     proportion_female: Array
     indices: tuple[Array, ...]
     """One for each survey, with a column for each of its ages, or a single column."""
+
+    @property
+    def log_bounds(self) -> tuple[Array, Array]:
+        """A lower bound of zero counts as a millionth of the upper."""
+        lower = np.maximum(self.catch_lower, 1e-6 * self.catch_upper)
+        return np.log(lower), np.log(self.catch_upper)
 
     def until(self, last_year: int) -> "ModelData":
         """The data as they would have stood in an earlier assessment.

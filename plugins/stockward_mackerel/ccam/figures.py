@@ -12,7 +12,7 @@ from . import words
 from .data import Array, Survey
 from .equations import Equations
 from .fitting import CcamFit
-from .uncertainty import LogNormal
+from .uncertainty import Z_95, LogNormal
 
 _LIMITS = Text("95% limits", "Limites à 95 %")
 
@@ -145,7 +145,7 @@ def _selectivity(fit: CcamFit) -> Figure:
     ages, errors = fit.settings.ages, fit.estimate.standard_errors
     limits = np.ones((2, len(ages)))
     for column, name in enumerate(names.selectivity(fit.settings)):
-        logits = fit.estimate.parameters[name] + np.array([-1.96, 1.96]) * errors[name]
+        logits = fit.estimate.parameters[name] + np.array([-Z_95, Z_95]) * errors[name]
         limits[:, column] = (1 + np.tanh(logits / 2)) / 2
     panel = Panel(
         [

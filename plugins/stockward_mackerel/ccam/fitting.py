@@ -176,8 +176,7 @@ def _model(settings: Settings, first_year_prior: bool) -> StateSpaceModel:
 
 def _series(settings: Settings, data: ModelData) -> dict[str, Array]:
     """The data under the names that the equations use."""
-    log_upper = np.log(data.catch_upper)
-    log_lower = np.log(np.maximum(data.catch_lower, 1e-6 * data.catch_upper))
+    log_lower, log_upper = data.log_bounds
     bounded = log_upper - log_lower > 1e-6
     series = {
         "logits": continuation_ratio_logits(data.catch_at_age, settings.zero_catch),

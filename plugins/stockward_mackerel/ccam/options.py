@@ -80,7 +80,7 @@ class CcamOptions:
 
     catch_at_age: Source = table_input(
         AgeSchema(unit="thousands", allow_missing=True),
-        doc="Catch in numbers. It sets the model's ages. A blank or absent year has no composition.",
+        doc="Catch in numbers, which sets the ages. A blank or absent year has no composition.",
         example="catch_at_age.csv",
     )
     catch_bounds: Source | None = table_input(
@@ -189,8 +189,8 @@ class CcamOptions:
         if self.catch_bounds is not None and (self.catch or self.catch_sd == "estimate"):
             raise InputError(
                 Text(
-                    '"catch_bounds" goes with neither "catch" nor catch_sd = "estimate"; remove one',
-                    '« catch_bounds » exclut « catch » et catch_sd = "estimate"; retirez l’un d’eux',
+                    '"catch_bounds" excludes "catch" and catch_sd = "estimate"; remove one',
+                    '« catch_bounds » exclut « catch » et catch_sd = "estimate"; retirez-en un',
                 )
             )
         if not 1 <= len(self.indices) <= 20:

@@ -7,12 +7,11 @@ from stockward import InputError, Inputs, InputTable, Problems, Source, Text
 from . import aligning
 from .aligning import runs
 from .composition import continuation_ratio_logits
-from .data import Array, Integers, Mask, ModelData, Settings
+from .data import FEWEST_YEARS, Array, Integers, Mask, ModelData, Settings
 from .indices import index_names, index_years, read_index
 from .options import CcamOptions
 from .settings import settings_of
 
-_FEWEST_YEARS = 5
 _MOST_YEARS = 500
 _MOST_AGES = 60
 # Stand-ins for zeros may make up at most this share of a year's catch.
@@ -91,7 +90,7 @@ def _years(options: CcamOptions, inputs: Inputs) -> Integers:
     first = options.first_year or min(aged, default=0)
     last = options.last_year or max(np.concatenate([aged, *(x for _, x in observed)]), default=0)
     count = int(((aged >= first) & (aged <= last)).sum())
-    if count < _FEWEST_YEARS or last - first >= _MOST_YEARS:
+    if count < FEWEST_YEARS or last - first >= _MOST_YEARS:
         raise table.error(
             Text(
                 "from {first} to {last} there are {count} years with an age composition; the model "
@@ -101,7 +100,7 @@ def _years(options: CcamOptions, inputs: Inputs) -> Integers:
                 first=first,
                 last=last,
                 count=count,
-                fewest=_FEWEST_YEARS,
+                fewest=FEWEST_YEARS,
                 most=_MOST_YEARS,
             )
         )
@@ -194,14 +193,14 @@ def _check_compositions(
             int(years[row]),
         )
     known = np.isfinite(logits)
-    if known.all(axis=1).sum() < _FEWEST_YEARS:
+    if known.all(axis=1).sum() < FEWEST_YEARS:
         raise table.error(
             Text(
                 "fewer than {fewest} years have a value at every age; write 0 where no fish of an "
                 "age was caught, as a blank means unknown",
                 "moins de {fewest} années ont une valeur à chaque âge; écrivez 0 là où aucun "
                 "poisson d’un âge n’a été capturé, car une cellule vide signifie inconnu",
-                fewest=_FEWEST_YEARS,
+                fewest=FEWEST_YEARS,
             )
         )
     if (lacking := fished & ~known.any(axis=1)).any():

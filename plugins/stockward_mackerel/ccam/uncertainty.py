@@ -19,6 +19,7 @@ from .fitting import CcamFit
 from .reference_points import reference_points
 
 QUANTITIES = ("ssb", "ssb_january", "recruitment", "fbar", "catch")
+Z_95 = 1.959963984540054
 _BLOCK = 500
 _NUDGE = 1e-5
 
@@ -38,7 +39,7 @@ class LogNormal:
     def limits(self) -> tuple[Array, Array]:
         """At 95%."""
         with np.errstate(over="ignore", divide="ignore"):
-            factor = np.exp(1.959963984540054 * self.log_se)
+            factor = np.exp(Z_95 * self.log_se)
         return self.estimate / factor, self.estimate * factor
 
 

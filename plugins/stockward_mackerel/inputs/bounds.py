@@ -91,7 +91,7 @@ def _check(table: InputTable, bounds: pd.DataFrame, series: dict[str, pd.Series]
             problems.add(
                 Text(
                     '"{name}" comes to {value} t, below zero; check this row and the weights',
-                    "« {name} » vaut {value} t, sous zéro; vérifiez cette ligne et les pondérations",
+                    "« {name} » vaut {value} t, sous zéro; vérifiez la ligne et les pondérations",
                     name=name,
                     value=values[row],
                 ),

@@ -76,7 +76,7 @@ class BoundsOptions:
             if not terms or "year" in terms:
                 problems.add(
                     Text(
-                        '"{name}" must give weights to columns of landings, as in {{ canada = 1.1 }}',
+                        '"{name}" must weight columns of landings, as in {{ canada = 1.1 }}',
                         "« {name} » doit pondérer des colonnes de débarquements, comme dans "
                         "{{ canada = 1.1 }}",
                         name=name,

@@ -79,12 +79,10 @@ class Search:
         radius = max(radius, np.sqrt(self._step(point, metric, metric, np.inf)[1] / 2))
         for _ in range(_ITERATIONS):
             step, gain = self._step(point, curvature, metric, radius)
-            if gain < enough:
-                if (
-                    radius < _RADIUS / 100
-                    or self._step(point, curvature, metric, 1)[1] < 4 * enough
-                ):
-                    break
+            if gain < enough and (
+                radius < _RADIUS / 100 or self._step(point, curvature, metric, 1)[1] < 4 * enough
+            ):
+                break
             longest = _LONGEST_STEP * np.maximum(1, np.abs(point.parameters) / 20)
             step /= max(1, np.max(np.abs(step) / longest))
             parameters = np.clip(point.parameters + step, self.lower, self.upper)

@@ -1,0 +1,117 @@
+"""The `retrospective` method (Smith et al. 2022, figures S4 and S5)."""
+
+import numpy as np
+import pandas as pd
+
+from stockward import Inputs, Result, Table, Text, Value
+from stockward.figures import Band, Figure, Layer, Line, Panel, Points
+
+from ..ccam import words
+from ..ccam.fitting import CcamFit
+from . import refits
+from .options import RetrospectiveOptions
+from .refits import QUANTITIES, Estimates, Outcome, Refit
+
+_YEARS_BEFORE_PEELS = 12
+_TERMS = refits.TERMS | {
+    "peel": Text("Years removed", "Années retirées"),
+    "last_year": Text("Last year", "Dernière année"),
+}
+
+
+def run(options: RetrospectiveOptions, inputs: Inputs) -> Result:
+    fit = refits.converged_fit(inputs, options.fit)
+    full, last = Estimates.of(fit), int(fit.data.years[-1])
+    peels = range(1, options.peels + 1)
+    outcomes = inputs.map(refits.attempt, [Refit(fit, fit.data.until(last - k)) for k in peels])
+    table = pd.DataFrame(
+        {"peel": peel, "last_year": last - peel}
+        | refits.outcome_columns(outcome)
+        | {name: _relative_difference(fit, full, outcome, name) for name in QUANTITIES}
+        for peel, outcome in zip(peels, outcomes, strict=True)
+    )
+    rho = {name: float(table[name].mean()) for name in QUANTITIES}
+    return Result(
+        values={
+            f"rho_{name}": Value(
+                rho[name],
+                unit="1",
+                label=Text("Mohn’s rho: {x}", "Rho de Mohn : {x}", x=_TERMS[name]),
+            )
+            for name in QUANTITIES
+        },
+        tables={
+            "peels": Table(
+                table,
+                title=Text("Peels", "Retraits successifs"),
+                terms=_TERMS,
+                caption=Text(
+                    "Each peel’s last estimate over the full fit’s for that year, less 1. Mohn’s "
+                    "rho is the mean of a column.",
+                    "Dernière estimation de chaque retrait, divisée par celle de l’ajustement "
+                    "complet pour la même année, moins 1. Le rho de Mohn est la moyenne d’une "
+                    "colonne.",
+                ),
+            ),
+            "estimates": Table(
+                refits.estimates_frame("peel", dict(enumerate([full, *outcomes]))),
+                title=Text("Estimates of each peel", "Estimations de chaque retrait"),
+                terms=_TERMS,
+            ),
+        },
+        checks=[refits.refits_check(outcomes)],
+        figures=[_figure(fit, full, outcomes, rho)],
+    )
+
+
+def _last_row(fit: CcamFit, peel: Estimates, name: str) -> int:
+    """F is compared in the last year that has a catch: after that it is only carried forward."""
+    without_catch = int(np.argmax(np.isfinite(fit.data.catch_upper)[::-1]))
+    return len(peel.years) - 1 - (without_catch if name == "fbar" else 0)
+
+
+def _relative_difference(fit: CcamFit, full: Estimates, peel: Outcome, name: str) -> float:
+    if isinstance(peel, str):
+        return np.nan
+    row = _last_row(fit, peel, name)
+    return float(peel.annual[name].estimate[row] / full.annual[name].estimate[row] - 1)
+
+
+def _figure(fit: CcamFit, full: Estimates, peels: list[Outcome], rho: dict[str, float]) -> Figure:
+    first = max(0, len(full.years) - len(peels) - _YEARS_BEFORE_PEELS)
+    axes = (words.SSB_AXIS, words.fbar_label(fit.settings), words.RECRUITMENT_AXIS)
+    panels = []
+    for name, axis in zip(QUANTITIES, axes, strict=True):
+        shown = slice(first, _last_row(fit, full, name) + 1)
+        lower, upper = full.annual[name].limits
+        years, label = full.years[shown], Text("All years", "Toutes les années")
+        layers: list[Layer] = [
+            Band(years, lower[shown], upper[shown], series=0),
+            Line(years, full.annual[name].estimate[shown], series=0, label=label),
+        ]
+        for series, peel in enumerate(peels, start=1):
+            if isinstance(peel, Estimates):
+                shown = slice(first, _last_row(fit, peel, name) + 1)
+                x, y = peel.years[shown], peel.annual[name].estimate[shown]
+                layers.append(Line(x, y, series=series, style="solid"))
+                layers.append(Points(x[-1:], y[-1:], series=series, label=str(peel.years[-1])))
+        title = Text("Mohn’s rho = {rho:.2f}", "Rho de Mohn = {rho:.2f}", rho=rho[name])
+        panels.append(
+            Panel(
+                layers,
+                x_label=words.YEAR,
+                y_label=axis,
+                title=title if np.isfinite(rho[name]) else "",
+                y_from_zero=True,
+            )
+        )
+    failed = [int(full.years[-1]) - k for k, x in enumerate(peels, start=1) if isinstance(x, str)]
+    caption = Text(
+        "Each line is the fit to the data up to its marked year. The band is the 95% limits of the "
+        "fit to all years.{failed}",
+        "Chaque ligne est l’ajustement aux données jusqu’à l’année marquée. La bande donne les "
+        "limites à 95 % de l’ajustement à toutes les années.{failed}",
+        failed=Text(" Failed: {x}.", " Échecs : {x}.", x=failed) if failed else "",
+    )
+    title = Text("Retrospective patterns", "Patrons rétrospectifs")
+    return Figure("retrospective", panels, title=title, caption=caption, columns=1, share_x=True)
