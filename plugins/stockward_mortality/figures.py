@@ -13,6 +13,7 @@ from .cohorts import Integers
 from .terms import AGE, M_AXIS, TERMS, YEAR
 from .trend import Trend
 
+_PERIODS = 4
 _RESIDUAL = Text("Residual", "Résidu")
 
 
@@ -97,8 +98,8 @@ def at_age(tables: Mapping[str, Table], years: Integers) -> list[Figure]:
         each: list[Layer] = [Line(m.columns, row, style="faint") for _, row in m.iterrows()]
         each.append(Line(m.columns, m.mean(), label=TERMS["mean"], series=0))
         periods = [
-            Line(m.columns, rows.mean(), label=f"{rows.index[0]}–{rows.index[-1]}")
-            for _, rows in m.groupby(m.index // 10)
+            Line(m.columns, m.loc[period].mean(), label=_span(period))
+            for period in np.array_split(m.index.to_numpy(), min(_PERIODS, len(m)))
         ]
         panels = [
             Panel(layers, title=title, x_label=AGE, y_label=M_AXIS, y_from_zero=True)
@@ -111,10 +112,16 @@ def at_age(tables: Mapping[str, Table], years: Integers) -> list[Figure]:
     return result
 
 
+def _span(years: Integers) -> str:
+    return f"{years[0]}–{years[-1]}" if len(years) > 1 else str(years[0])
+
+
 def without_series(values: Mapping[str, Value], mean_at_age: Table | None) -> list[Figure]:
     """One point an estimator, for a stock that has single values."""
     ranked = sorted(values, key=lambda name: values[name].estimate)
-    layers: list[Layer] = [Points([values[name].estimate for name in ranked], range(len(ranked)))]
+    layers: list[Layer] = [
+        Points([values[name].estimate for name in ranked], range(len(ranked)), series=0)
+    ]
     layers += [
         Line([values[name].lower, values[name].upper], [row, row], series=0)
         for row, name in enumerate(ranked)
