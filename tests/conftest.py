@@ -30,3 +30,22 @@ def _one_blas_thread():
     # Tests run in several processes, and threaded BLAS in each would fight for the cores.
     with threadpool_limits(1):
         yield
+
+
+@pytest.fixture(scope="session")
+def toy_site(tmp_path_factory):
+    """A folder in which the toy plugin is installed, for commands in a process of their own."""
+    from tests.support.stocks import install_toy
+
+    return install_toy(tmp_path_factory.mktemp("site"))
+
+
+@pytest.fixture
+def toy(toy_site, monkeypatch):
+    """Install the toy plugin in this process, for one test."""
+    from stockward.plugins import installed
+
+    monkeypatch.syspath_prepend(toy_site)
+    installed.cache_clear()
+    yield
+    installed.cache_clear()

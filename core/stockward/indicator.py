@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from statistics import NormalDist
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -24,6 +25,10 @@ def normal_quantile(level: float) -> float:
     return NormalDist().inv_cdf(0.5 + level / 2)
 
 
+def _years(years: Iterable[Any]) -> tuple[int, ...]:
+    return tuple(int(year) for year in years)
+
+
 @frozen(eq=False, kw_only=True)
 class Indicator:
     """An annual series. Missing is NaN, and `unit` is "1" for a pure number.
@@ -42,7 +47,7 @@ class Indicator:
     level: float = 0.95
     draws: Floats | None = field(default=None, converter=optional_floats)
     role: Role | None = None
-    preliminary: tuple[int, ...] = field(default=(), converter=lambda ys: tuple(map(int, ys)))
+    preliminary: tuple[int, ...] = field(default=(), converter=_years)
 
     def __attrs_post_init__(self) -> None:
         import numpy as np

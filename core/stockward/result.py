@@ -20,8 +20,6 @@ if TYPE_CHECKING:
 
     from stockward.arrays import Floats
 
-_optional_float = converters.optional(float)
-
 
 @frozen(eq=False)
 class Value:
@@ -30,8 +28,8 @@ class Value:
     estimate: float = field(converter=float)
     unit: Words = field(kw_only=True)
     label: Words = field(kw_only=True)
-    lower: float | None = field(default=None, converter=_optional_float, kw_only=True)
-    upper: float | None = field(default=None, converter=_optional_float, kw_only=True)
+    lower: float | None = field(default=None, converter=converters.optional(float), kw_only=True)
+    upper: float | None = field(default=None, converter=converters.optional(float), kw_only=True)
     draws: Floats | None = field(default=None, converter=optional_floats, kw_only=True)
 
 

@@ -62,7 +62,7 @@ class Text:
         if values:
             en = _Formatter("en").vformat(en, (), values)
             fr = None if fr is None else _Formatter("fr").vformat(fr, (), values)
-        self.__attrs_init__(en, fr)  # type: ignore[attr-defined]
+        self.__attrs_init__(en, fr)
 
     def in_language(self, language: Language) -> str:
         """The words in that language; English where there is no translation."""

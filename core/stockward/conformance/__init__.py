@@ -12,10 +12,11 @@ import pandas as pd
 
 from stockward.conformance import language
 from stockward.conformance.declarations import option_faults
+from stockward.indicator import Indicator
 from stockward.inputs import Inputs
 from stockward.method import Method
 from stockward.plugins import Registry
-from stockward.result import Result
+from stockward.result import Result, Value
 from stockward.run import codec
 from stockward.run.gather import Materials, gather
 from stockward.run.step import apply_method
@@ -61,13 +62,13 @@ def _given(options: Any, inputs: Inputs) -> dict[str, Any]:
 
 
 def _output_faults(method: Method, result: Result) -> Iterator[str]:
-    for name, output in {**result.indicators, **result.values}.items():
+    numbers: dict[str, Indicator | Value] = {**result.indicators, **result.values}
+    for name, output in numbers.items():
         if not str(output.unit or "").strip():
             yield f'"{name}" declares no unit; use "1" for a pure number'
         if not str(output.label or "").strip():
             yield f'"{name}" has no label'
-    draws = [o.draws for o in (*result.indicators.values(), *result.values.values())]
-    if len({len(each) for each in draws if each is not None}) > 1:
+    if len({len(each.draws) for each in numbers.values() if each.draws is not None}) > 1:
         yield "its draws are not joint: their number differs between outputs"
     for check in result.checks:
         if not check.passed and not str(check.remedy).strip():

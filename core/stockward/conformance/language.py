@@ -29,7 +29,7 @@ _READ_FIELDS = {
     "y_ticks",
 }
 # A plain string is fine for a symbol or a name, but two lower-case words make a phrase.
-_PHRASE = re.compile(r"[A-Za-z]{3,} [a-z]{3,}")
+_PHRASE = re.compile(r"[A-Za-z]{3,} [a-z]{2,}")
 _WORD = re.compile(r"[a-z]{3,}")
 
 

@@ -15,7 +15,7 @@ from stockward.text import Text
 _MAGIC = b"stockward result 1\n"
 _BODY = len(_MAGIC) + hashlib.sha256().digest_size
 _DRAWN = [kind for name in figures.__all__ if attrs.has(kind := getattr(figures, name))]
-_CLASSES: dict[str, type] = {
+_CLASSES: dict[str, Any] = {
     cls.__name__: cls for cls in (Result, Indicator, Value, Table, Check, *_DRAWN)
 }
 # Booleans, integers, floats, dates and fixed-width text; never Python objects.
@@ -74,7 +74,7 @@ def _flatten(value: Any, arrays: bytearray) -> Any:
         parts = (value.columns, value.index.names, map(_cells, columns), map(_cells, levels))
         return ["frame", *(each(part) for part in parts)]
     if _CLASSES.get(type(value).__name__) is type(value):
-        fields = attrs.asdict(value, recurse=False)
+        fields = {field.name: getattr(value, field.name) for field in attrs.fields(type(value))}
         return [type(value).__name__, dict(zip(fields, each(fields.values()), strict=True))]
     raise TypeError(f"a result cannot hold a {type(value).__name__}, which is not plain data")
 

@@ -36,8 +36,8 @@ def summary(cls: type) -> str:
 
 
 def default_of(field: "attrs.Attribute[Any]") -> Any:
-    default = field.default
-    if isinstance(default, attrs.Factory):  # type: ignore[arg-type]
+    default: Any = field.default
+    if hasattr(default, "factory"):
         return None if default.takes_self else default.factory()
     return default
 
@@ -83,7 +83,7 @@ def usual_schema(cls: type, declared: Declaration) -> Schema | AgeSchema | None:
         usual[field.name] = declaration(field).example if default is attrs.NOTHING else default
     # The function may need more than these stand-ins; then the columns go undescribed.
     with suppress(Exception):
-        stand_in = object.__new__(cls)
+        stand_in: Any = object.__new__(cls)
         for name, value in usual.items():
             nested = SimpleNamespace(**value) if isinstance(value, dict) and value else value
             object.__setattr__(stand_in, name, nested)

@@ -90,7 +90,7 @@ class Structurer:
         converter = cattrs.BaseConverter()
         convert = converter.structure
         # cattrs tries the hook registered last first.
-        hooks: list[tuple[Callable[[Any], bool], Callable[[Any, Any], Any]]] = [
+        hooks: list[tuple[Any, Callable[[Any, Any], Any]]] = [
             (attrs.has, self._options),
             (lambda kind: kind in CHOICES, self._choice),
             (lambda kind: kind is Source, lambda value, _: self._source(value, text_is_file)),
