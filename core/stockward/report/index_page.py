@@ -87,8 +87,12 @@ class _RatioScale:
 
     @property
     def ticks(self) -> list[float]:
-        ticks = [t for t in sorted((*_LOW_ENDS, 1, *_HIGH_ENDS)) if self.low <= t <= self.high]
-        return ticks if len(ticks) <= 8 else [t for t in ticks if t in (0.01, 0.1, 1, 10, 100)]
+        close = sorted((*_LOW_ENDS, 1, *_HIGH_ENDS))
+        for choice in (close, [0.03, 0.1, 0.3, 1, 3, 10, 30], [0.01, 0.1, 1, 10, 100]):
+            ticks = [tick for tick in choice if self.low <= tick <= self.high]
+            if len(ticks) <= 7 and self.high / self.low <= 2000:
+                break
+        return ticks
 
 
 @frozen

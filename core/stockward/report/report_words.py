@@ -82,7 +82,8 @@ WORDS = {
     "passed": Text("Passed", "Réussie"),
     "failed": Text("Failed", "Échouée"),
     "advisory": Text("Caution", "À surveiller"),
-    "all_passed": Text("all passed", "toutes réussies"),
+    "checks_passed": Text("passed:", "réussies :"),
+    "of": Text("of", "sur"),
     "whole_table": Text("The whole table:", "Tableau complet :"),
     "empty_table": Text("None.", "Aucune ligne."),
     "provenance": Text("Provenance", "Provenance"),
@@ -94,7 +95,8 @@ WORDS = {
     "results": Text("Result files", "Fichiers de résultats"),
     "inputs": Text("Input files and their SHA-256", "Fichiers d’entrée et leur SHA-256"),
     "options": Text(
-        "Options of each step, with defaults", "Options de chaque étape, par défaut ou non"
+        "Options of each step, with defaults",
+        "Options de chaque étape, valeurs par défaut comprises",
     ),
     "to": Text("to", "à"),
 }

@@ -13,7 +13,7 @@ from stockward.figures import Band, Bars, Figure, Guide, Labels, Layer, Line, Pa
 from stockward.indicator import Indicator, Role
 from stockward.precautionary import ReferencePoint, Status
 from stockward.report.vocabulary import LRP, USR, interval_name, with_unit
-from stockward.text import Text, join
+from stockward.text import Text, Words, join
 
 if TYPE_CHECKING:
     from stockward.arrays import Floats

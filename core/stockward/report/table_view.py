@@ -101,7 +101,7 @@ def view_table(table: Table, language: Language) -> TableView:
     if gap:
         size = Text(
             "first and last {k} of {n:,} rows",
-            "{k} premières et dernières lignes sur {n:,}",
+            "les {k} premières et les {k} dernières lignes sur {n:,}",
             k=gap,
             n=count,
         )
