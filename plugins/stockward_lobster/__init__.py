@@ -1,0 +1,13 @@
+"""Lobster indicators by fishing area and region, after DFO Research Document 2025/044."""
+
+from stockward import Method, hookimpl
+from stockward_lobster.methods import assessment, fishery, population, sizes
+
+__all__: list[str] = []
+
+stockward_api = 1
+
+
+@hookimpl
+def stockward_methods() -> list[Method]:
+    return [*fishery.METHODS, *sizes.METHODS, *population.METHODS, *assessment.METHODS]

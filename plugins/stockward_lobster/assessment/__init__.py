@@ -1,0 +1,1 @@
+"""Mortality, biomass, per-recruit analysis and the summary grid."""

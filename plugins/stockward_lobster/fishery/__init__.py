@@ -1,0 +1,1 @@
+"""Landings, catch rates and effort."""

@@ -1,0 +1,1 @@
+"""What at-sea samples and trap surveys say of the population."""
