@@ -4,7 +4,11 @@ from typing import Literal
 
 from attrs import field, frozen
 
+from stockward.errors import InputError
 from stockward.options import option
+from stockward.text import Text
+
+_DELIMITERS = tuple(",;\t |:~^")
 
 
 @frozen(kw_only=True)
@@ -21,7 +25,11 @@ class Layout:
         None, doc="The order of day, month and year in dates such as 01/02/2024."
     )
     header_line: int | None = option(None, doc="The line that holds the column names.", minimum=1)
+    last_line: int | None = option(None, doc="The last line of the table.", minimum=1)
     missing: tuple[str | float, ...] = option((), doc="More codes that mean missing, such as -9.")
+    not_missing: tuple[str | float, ...] = option(
+        (), doc='True values that look like codes for missing, such as -9 or the text "NA".'
+    )
     columns: dict[str, str] = option(
         factory=dict, doc='Other column names, as `{ wanted = "name in the file" }`.'
     )
@@ -31,6 +39,29 @@ class Layout:
     append: bool = option(
         False, doc="In a list of tables, add these rows without replacing any earlier year."
     )
+
+    def __attrs_post_init__(self) -> None:
+        if self.delimiter is not None and self.delimiter not in _DELIMITERS:
+            raise InputError(
+                Text(
+                    '"delimiter" must be one of , ; | : ~ ^, a space, or "\\t" for a tab',
+                    '« delimiter » doit être , ; | : ~ ^, une espace, ou "\\t" pour une tabulation',
+                )
+            )
+        if self.decimal and self.decimal == self.thousands:
+            raise InputError(
+                Text(
+                    '"decimal" and "thousands" are the same mark; give only one of them',
+                    "« decimal » et « thousands » sont le même signe; n’en donnez qu’un",
+                )
+            )
+        if self.header_line and self.last_line and self.last_line <= self.header_line:
+            raise InputError(
+                Text(
+                    '"last_line" must come after "header_line"',
+                    "« last_line » doit venir après « header_line »",
+                )
+            )
 
 
 @frozen

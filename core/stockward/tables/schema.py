@@ -4,6 +4,8 @@ from typing import Literal
 
 from attrs import field, frozen
 
+from stockward.arrays import frozen_items
+
 ColumnKind = Literal["number", "integer", "year", "text", "date", "boolean"]
 
 
@@ -42,7 +44,7 @@ class Column:
 class Schema:
     """A table of named columns. Columns that it does not name are ignored."""
 
-    columns: tuple[Column, ...] = field(converter=tuple)
+    columns: tuple[Column, ...] = field(converter=frozen_items)
     # Columns that identify a row: a repeat is refused, and rows are sorted by them.
     key: tuple[str, ...] = field(default=(), kw_only=True)
     # Groups of columns that may not decrease from left to right, such as ("lower", "upper").
