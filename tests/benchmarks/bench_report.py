@@ -43,7 +43,7 @@ def seconds(work, repeats=5):
 def reports():
     step = {
         "indicators": {
-            "catch": samples.indicator("catch", uncertain=False),
+            "catch": samples.indicator("catch", 0.2, uncertain=False),
             "exploitation": samples.indicator("fishing-mortality", uncertain=False),
         }
     }

@@ -77,7 +77,10 @@ def _headline(assessment: Assessment) -> Text:
     return Text(
         "In {year}, the stock was {place}, with a probability of {chance}.",
         "En {year}, le stock se situait {place}, avec une probabilité de {chance}.",
-        chance=Text(format_probability(chance, "en"), format_probability(chance, "fr")),
+        chance=Text(
+            format_probability(chance, "en").replace(">", "more than ").replace("<", "less than "),
+            format_probability(chance, "fr").replace(">", "plus de").replace("<", "moins de"),
+        ),
         **values,
     )
 

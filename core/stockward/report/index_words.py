@@ -94,8 +94,9 @@ def _by_zone(summaries: Sequence[Summary]) -> Text:
     zones = [zone for zone in ZONES if counts[zone]]
     if len(summaries) == 1:
         return Text(
-            "At its latest assessment, the one stock counted was {place}.",
-            "À sa dernière évaluation, le seul stock compté était {place}.",
+            "At its latest assessment, the stock “{name}” was {place}.",
+            "À sa dernière évaluation, le stock « {name} » était {place}.",
+            name=summaries[0].stock.words("name"),
             place=_PLACES[zones[0]],
         )
     verb = Text("was ", "était ") if counts[zones[0]] == 1 else Text("were ", "étaient ")
@@ -129,17 +130,25 @@ def _years(summaries: Sequence[Summary]) -> Words:
     )
 
 
-def _apart(count: int) -> Words:
+def _apart(count: int, counted: int) -> Words:
+    if not counted:
+        return Text(
+            "Every stock here has simulated data or illustrative reference points.",
+            "Tous les stocks présentés ont des données simulées ou des points de référence "
+            "illustratifs.",
+        )
     if count == 1:
         return Text(
-            "One stock with simulated data or illustrative reference points is counted apart.",
-            "Un stock aux données simulées ou aux points de référence illustratifs est compté à "
-            "part.",
+            "One more stock, with simulated data or illustrative reference points, is counted "
+            "apart.",
+            "Un autre stock, aux données simulées ou aux points de référence illustratifs, est "
+            "compté à part.",
         )
     return Text(
-        "{n:,} stocks with simulated data or illustrative reference points are counted apart.",
-        "{n:,} stocks aux données simulées ou aux points de référence illustratifs sont comptés "
-        "à part.",
+        "Another {n:,} stocks, with simulated data or illustrative reference points, are counted "
+        "apart.",
+        "Les {n:,} autres stocks, aux données simulées ou aux points de référence illustratifs, "
+        "sont comptés à part.",
         n=count,
     )
 
@@ -160,7 +169,7 @@ def overview(counted: Sequence[Summary], apart: Sequence[Summary]) -> list[Words
     sentences = [
         _by_zone(counted) if counted else "",
         _years(counted),
-        _apart(len(apart)) if apart else "",
+        _apart(len(apart), len(counted)) if apart else "",
         _failed(failed) if failed else "",
     ]
     return [words for words in sentences if words]

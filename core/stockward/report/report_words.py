@@ -85,7 +85,6 @@ WORDS = {
     "checks_passed": Text("passed:", "réussies :"),
     "of": Text("of", "sur"),
     "whole_table": Text("The whole table:", "Tableau complet :"),
-    "empty_table": Text("None.", "Aucune ligne."),
     "provenance": Text("Provenance", "Provenance"),
     "source": Text("Source", "Source"),
     "data": Text("Data", "Données"),

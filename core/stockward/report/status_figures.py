@@ -40,6 +40,11 @@ def has_data(indicator: Indicator) -> bool:
     return bool(np.isfinite(indicator.estimate).any())
 
 
+def _same_series(one: Indicator, other: Indicator) -> bool:
+    a, b = (np.array([i.years, i.estimate])[:, np.isfinite(i.estimate)] for i in (one, other))
+    return np.array_equal(a, b)
+
+
 def choose_headline(assessment: Assessment) -> Headline:
     """The status's own indicators, then those of the same step, then the first of any step."""
     status, removal = assessment.status, assessment.status.removal
@@ -67,13 +72,14 @@ def choose_headline(assessment: Assessment) -> Headline:
     if catch and tac and str(found[catch].unit) != str(found[tac].unit):
         tac = None
     # A status that rests on the catch shows it once, unless there is more to compare it with.
-    if catch == stock and not (tac or removal_is_catch):
+    repeated = catch if catch and stock and _same_series(found[catch], found[stock]) else None
+    if repeated and not (tac or removal_is_catch):
         catch = None
     if recruitment == stock:
         recruitment = None
     sources = catch, tac, stock, fishing, recruitment
     a, b, c, d, e = (found.get(source or "") for source in sources)
-    return Headline(a, b, c, d, e, frozenset(filter(None, sources)), removal_is_catch)
+    return Headline(a, b, c, d, e, frozenset(filter(None, (*sources, repeated))), removal_is_catch)
 
 
 def _every_year(indicator: Indicator, values: Floats) -> tuple[Floats, Floats]:

@@ -98,6 +98,8 @@ def view_table(table: Table, language: Language) -> TableView:
         for _, c in frame.items()
     ]
     size = Text("{n:,} rows", "{n:,} lignes", n=count)
+    if count < 2:
+        size = Text("1 row", "1 ligne") if count else Text("no rows", "aucune ligne")
     if gap:
         size = Text(
             "first and last {k} of {n:,} rows",

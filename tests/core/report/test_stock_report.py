@@ -52,7 +52,7 @@ def test_french_throughout():
 
 def test_without_a_usr_the_probability_is_that_of_being_above_the_lrp():
     said = answer(report(assessment(lrp=5_000.0, usr=None)))
-    assert "above its limit reference point, with a probability of >99%" in said
+    assert "above its limit reference point, with a probability of more than 99%" in said
     assert "cannot be told apart" in said
 
 
@@ -131,6 +131,11 @@ def test_a_simple_stock_has_one_panel_and_no_repeats():
     assert len(figure.panels) == 1
 
 
+def test_a_status_that_rests_on_the_catch_shows_it_once():
+    (figure,) = report_figures(assessment(step={"indicators": {"c": indicator("catch")}})).values()
+    assert len(figure.panels) == 1
+
+
 def test_a_step_with_its_own_figures_gets_no_others():
     own = Figure("fit", [Panel([Line([1], [1])])], title="Fit")
     step = {"figures": [own], "indicators": {"other": indicator(None)}}
@@ -144,7 +149,7 @@ def test_no_line_crosses_a_year_without_data():
 
 
 def test_a_catch_from_another_step_is_found_but_the_status_step_comes_first():
-    own, other = indicator("catch", label="Own"), indicator("catch", label="Other")
+    own, other = indicator("catch", 0.1, label="Own"), indicator("catch", 0.2, label="Other")
     steps = {"first": Result(indicators={"catch": other})}
     for step, title in (({}, "Other"), ({"indicators": {"catch": own}}, "Own")):
         assessed = assessment(step=step)

@@ -186,7 +186,7 @@ def _annotate(
         spec = ".0f" if whole else ".1f" if largest > 1 else ".2f" if largest >= 0.1 else ".2g"
         texts = [format_quantity(value, language, spec) for value in values]
         size = min(7.5, height - 1, FONT_SIZE * (width - 1) / max(map(text_width, texts)))
-        if size >= 4:
+        if size >= 4.5:
             size = round(size, 1)
             for across, down, text, on_dark in zip(x, y, texts, dark, strict=True):
                 colour = "white" if on_dark else INK

@@ -189,7 +189,7 @@ def _place(
     bottom = bottom_axis(ticks, draft.x_label, plot.x_scale, box.width, box.left - cell.left)
     legend = arrange_legend(draft.entries, cell.width - 2 * MARGIN)
     legend_left = max(cell.left + MARGIN, min(box.left, cell.right - MARGIN - legend.width))
-    legend_top = box.bottom + bottom.height + 1
+    legend_top = box.bottom + bottom.height + 3
     cell = cell._replace(height=legend_top + legend.height + 7 - cell.top)
     legend_at = legend_left, legend_top
     return PlacedPanel(
