@@ -3,7 +3,7 @@
 import json
 import math
 import typing
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -179,10 +179,11 @@ def _number(value: Any) -> float | None:
     return None if value is None else float(value)
 
 
-def _one_of(value: Any, choices: tuple[Any, ...]) -> Any:
+def _one_of(value: Any, choices: Sequence[Any]) -> Any:
     return choices[choices.index(value)]
 
 
+_YEARS = range(10_000)
 _TRENDS = (None, *typing.get_args(Direction))
 _YEARLY = ("ratio_to_lrp", "ratio_lower", "ratio_upper", "p_critical", "p_cautious", "p_healthy")
 
@@ -205,7 +206,7 @@ def _summary(document: dict[str, Any]) -> Summary:
         usr=_number(status["usr"]),
         history=tuple(
             YearStatus(
-                year=int(entry["year"]),
+                year=_one_of(entry["year"], _YEARS),
                 zone=_one_of(entry["zone"], ZONES),
                 value=float(entry["value"]),
                 trend=_one_of(entry["trend"], _TRENDS),

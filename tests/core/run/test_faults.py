@@ -1,4 +1,4 @@
-"""Whatever befalls a run, each stock's old or new results are whole, and the next run carries on."""
+"""Whatever befalls a run, old or new results are whole, and the next run carries on."""
 
 import json
 import os
@@ -255,7 +255,11 @@ def test_an_unsafe_id_writes_nothing_outside_the_results_folder(tmp_path):
 
 @pytest.mark.parametrize(
     ("old", "new", "reason"),
-    [('"format": 1', '"format": 99', "newer Stockward"), ('"cautious"', '"<b>"', "damaged")],
+    [
+        ('"format": 1', '"format": 99', "newer Stockward"),
+        ('"cautious"', '"<b>"', "damaged"),
+        ('"year": 2015', f'"year": {10**400}', "damaged"),
+    ],
 )
 def test_results_that_cannot_be_read_are_unknown(ran, old, new, reason):
     _, out = ran
