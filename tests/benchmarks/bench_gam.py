@@ -31,6 +31,20 @@ TERMS = [
     RandomEffect("lfa", by="region"),
     RandomEffect("source"),
 ]
+STOCK = """format = 1
+
+[stock]
+id = "logbooks"
+name = "A million simulated logbook rows"
+species = "Homarus americanus"
+data = "simulated"
+
+[steps.cpue]
+method = "standardized-cpue"
+areas = "areas.csv"
+logbooks = "logbooks.csv"
+season = [110, 195]
+"""
 
 
 def simulate(rows):
@@ -79,6 +93,40 @@ def fit(path):
     print(json.dumps({"seconds": seconds} | answer))
 
 
+def write_stock(rows, folder):
+    """The rows as a logbook file: dates, licences, and whole lobsters in 100 to 300 traps."""
+    traps = np.random.default_rng(0).integers(100, 301, len(rows))
+    new_year = (rows.year.to_numpy() - 1970).astype("datetime64[Y]")
+    within_day = rows.groupby(["lfa", "year", "day"], observed=True).cumcount()
+    logbooks = {
+        "date": new_year + (rows.day.to_numpy() - 1).astype("timedelta64[D]"),
+        "lfa": rows.lfa,
+        "licence": 1000 * (rows.lfa.cat.codes.astype(int) + 1) + within_day,
+        "source": rows.source,
+        "traps": traps,
+        "lobsters": (rows.cpue * traps).round().astype(int),
+    }
+    pd.DataFrame(logbooks).to_csv(folder / "logbooks.csv", index=False)
+    areas = pd.DataFrame({"lfa": LFAS, "region": np.array(REGIONS)[REGION_OF_LFA]})
+    areas.to_csv(folder / "areas.csv", index=False)
+    (folder / "stock.toml").write_text(STOCK, encoding="utf-8")
+
+
+def whole_command(rows, folder):
+    write_stock(rows, folder)
+    out = folder / "results"
+    run = measure.stockward("run", folder / "stock.toml", "--out", out, "--no-cache", "--jobs", 1)
+    # Every day of the season and both sources are equally likely, so the index is a plain mean.
+    truth = np.exp(rows.truth).groupby(rows.year).mean()
+    index = pd.read_csv(out / "logbooks" / "indicators.csv").query("indicator == 'index'")
+    error = (index.set_index("year").estimate / truth - 1).abs().max(skipna=False)
+    measure.row(
+        "`stockward run` of `standardized-cpue`, the million rows from CSV to report",
+        f"{run.seconds:.1f} s and {run.megabytes:.0f} MB; index within {error:.2%} of the truth",
+        "under 1000 MB",
+    )
+
+
 def why_not_r(left_out):
     if left_out:
         return "--without-r was given"
@@ -102,9 +150,11 @@ def describe(name, run, target=""):
 def main(without_r):
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        simulate(MILLION).to_csv(folder / "rows.csv", index=False, float_format="%.7g")
+        rows = simulate(MILLION)
+        rows.to_csv(folder / "rows.csv", index=False, float_format="%.7g")
         ours = measure.python(__file__, "--fit", folder / "rows.csv")
         describe("GAM, a million simulated rows", ours, "under 1000 MB")
+        whole_command(rows, folder)
 
         simulate(10 * MILLION).to_pickle(folder / "rows.pickle")
         large = measure.python(__file__, "--fit", folder / "rows.pickle")
