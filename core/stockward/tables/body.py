@@ -34,6 +34,8 @@ from stockward.text import Text
 
 Kind = Literal["data", "empty", "comment", "note", "words", "header", "summary", "total"]
 _WORD = re.compile(r"[^\W\d_]{3}")
+_DIGIT = re.compile(r"\d")
+_SURELY_DATUM = re.compile(r"-?\d+(?:[.,]\d+)?|\d{4}-\d\d-\d\d(?:[ T][\d:.]+Z?)?")
 # Totals and notes whose label is in a column that is not read are looked for in the last rows.
 _TAIL = 20
 
@@ -75,9 +77,9 @@ def find_body(grid: Grid, plan: Plan, header: int, findings: Findings, shift: in
 
 
 def _is_datum(cell: Cell) -> bool:
-    if not isinstance(cell, str):
+    if not isinstance(cell, str) or _SURELY_DATUM.fullmatch(cell):
         return True
-    if not any(letter.isdigit() for letter in cell):
+    if not _DIGIT.search(cell):
         return bool(SPREADSHEET_ERROR.fullmatch(cell))
     return is_numeral(cell) or bool(date_readings(cell)) or year_of(cell)[0] is not None
 
@@ -106,6 +108,7 @@ class _Sorter:
         kinds = {row: self._kind(self._row(row)) for row in self._unusual_rows()}
         is_data[[row for row, kind in kinds.items() if kind != "data"]] = False
         first, last = np.flatnonzero(is_data)[[0, -1]] if is_data.any() else (len(is_data), -1)
+        has_subtotals = any(kind == "total" and row < last for row, kind in kinds.items())
         notes = []
         for row, kind in kinds.items():
             apart = kinds.get(row - 1) in ("empty", "note")
@@ -116,7 +119,7 @@ class _Sorter:
             elif kind == "words":
                 is_data[row] = not (row > last and (apart or self._is_prose(row)))
             elif kind == "total":
-                is_data[row] = row < last
+                is_data[row] = has_subtotals
             if kind in ("note", "words") and not is_data[row] and row < last:
                 notes += [row] if row > first or not self.labels else []
         self._drop_unlabelled_total(is_data)
@@ -147,7 +150,7 @@ class _Sorter:
             for cells in self.cells.values():
                 unanchored &= (cells.values == "")[cells.codes]
         unusual |= unanchored
-        unusual[np.flatnonzero(~unusual)[-_TAIL:]] = True
+        unusual[np.flatnonzero(~unusual)[-1 if self.labels else -_TAIL :]] = True
         return np.flatnonzero(unusual).tolist()
 
     def _kind(self, row: list[Cell]) -> Kind:
@@ -174,7 +177,11 @@ class _Sorter:
             beside = not any(p < len(self.plan.headers) and self.plan.headers[p] for p in cells)
             return "empty" if beside and cells.keys().isdisjoint(self.plan.positions) else "data"
         if len(filled) > 1 or (re.fullmatch(r"[(\[].*[)\]]", first) or known_unit(first)):
-            return "words" if self.typed else "data"
+            if any(not is_missing(cells.get(field.position, "")) for field in self.typed):
+                return "words"
+            # Words only where words belong: a record with no numbers, unless it is a sentence.
+            is_sentence = len(first.split()) >= 4 and len(row) != self.usual_width
+            return "note" if is_sentence or first[0] in "([" else "data"
         return "note" if self._is_note(first, position) else "data"
 
     def _reads_text(self, position: int) -> bool:

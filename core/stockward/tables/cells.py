@@ -48,7 +48,10 @@ class Cells:
     @classmethod
     def of_texts(cls, texts: NDArray[np.object_]) -> Self:
         codes, values = pd.factorize(texts)
-        return cls(codes.astype(np.int32), _objects([v.strip(_BLANKS) for v in values.tolist()]))
+        joined = "".join(values.tolist())
+        if any(blank in joined for blank in _BLANKS):
+            values = _objects([value.strip(_BLANKS) for value in values.tolist()])
+        return cls(codes.astype(np.int32), values)
 
     @classmethod
     def joined(cls, parts: Sequence["Cells"]) -> Self:

@@ -136,7 +136,7 @@ def date_readings(cell: Cell) -> Readings:
     if isinstance(cell, date):
         return {"": cell} if FIRST_YEAR <= cell.year <= LAST_YEAR else {}
     if isinstance(cell, str):
-        return _written(_TIME.sub("", cell) if 10 < len(cell) < 60 else cell)
+        return _written(_TIME.sub("", cell) if len(cell) > 10 else cell) if len(cell) < 60 else {}
     return _written(f"{cell:.15g}")
 
 

@@ -64,7 +64,7 @@ def _find_delimiter(text: str, schema: Schema | AgeSchema, layout: Layout) -> st
     for mark in [*present, " "]:
         rows = first_rows(top, mark, _TOP) if mark != " " else _spaced_rows(top)
         header = _best_header(enumerate(rows), schema, layout)
-        if header is None or (mark == " " and present and not header.plan.fields):
+        if header is None or (mark == " " and not header.plan.fields):
             continue
         width = len(rows[header.index])
         if not header.plan.absent and width > 1:

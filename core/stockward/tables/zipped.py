@@ -41,7 +41,7 @@ _NO_RESULT = re.compile(
 _DECLARED = re.compile(_TAG + rb"""dimension\b[^<>]*/>|\s(?:uniqueCount|count)=["']\d{7,}["']""")
 _SHARED_STRING = re.compile(_TAG + rb"si\b")
 _SHARED_USE = re.compile(rb"""t=["']s["'][^<>]*>\s*%sv>(\d{1,9})""" % _TAG)
-_ODS_ERROR = re.compile(rb'office:string-value=""(?=[^<>]*calcext:value-type="error")')
+_ODS_ERROR = re.compile(rb'office:string-value=""|calcext:value-type="error"')
 
 
 def too_many_cells(place: Words) -> InputError:

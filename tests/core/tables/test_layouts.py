@@ -113,6 +113,14 @@ def test_a_code_is_not_taken_for_a_note_or_a_unit():
     assert '"many" is not a number' in refusal("lfa,traps\n4B,1\nnorth,many\n", LIMITS)
 
 
+def test_a_record_with_no_numbers_is_still_a_record():
+    schema = Schema([Column("lrp", allow_missing=True)])
+    content = (
+        "stock,lrp,source\nhake,,none\ncod,5,a\n\nsole,,none\nplaice,2,b\ncrab,,see the report\n"
+    )
+    assert rows(content, schema) == [[None], [5], [None], [2], [None]]
+
+
 def test_a_note_among_the_rows_is_skipped_with_a_warning():
     content = "year,value\n2019,10.5\nNew vessel\n2020,0\n2021,30\n"
     assert rows(content) == CLEAN

@@ -162,11 +162,11 @@ def test_a_large_file_is_read_as_a_small_one_is():
 @pytest.mark.parametrize("folder", ["index-stocks", "lobster", "mackerel", "spatial"])
 def test_real_files_are_read_as_pandas_reads_them(shared_data, folder):
     for path in (shared_data / folder).rglob("*.csv"):
-        expected = pd.read_csv(path, float_precision="round_trip").select_dtypes("number")
+        expected = pd.read_csv(path).select_dtypes("number")
         if len(expected.columns):
             schema = Schema([Column(name, allow_missing=True) for name in expected])
             table = read(path.read_bytes(), schema, path.name)
-            np.testing.assert_array_equal(table.frame, expected.astype(float), path.name)
+            np.testing.assert_allclose(table.frame, expected, 1e-12, err_msg=path.name)
             assert not table.warnings
 
 

@@ -166,7 +166,7 @@ def test_a_declared_size_and_formatted_empty_cells_cost_nothing():
 def test_repeats_in_ods_and_a_far_cell_in_xls_are_refused():
     assert "spans more than" in refusal(ods(ods_row(ods_number(1, 16384), times=1_000_000)))
     assert "unpacks to more" in refusal(ods(ods_row(ods_text('<text:s text:c="2000000000"/>'))))
-    number = XLS.index(struct.pack("<HHHH", 0x27E, 10, 2, 0)) + 4
+    number = XLS.rindex(struct.pack("<HH", 0x27E, 10)) + 4
     far = XLS[:number] + struct.pack("<HH", 65535, 65535) + XLS[number + 4 :]
     assert "spans more than" in refusal(far, sheet="errors")
 
