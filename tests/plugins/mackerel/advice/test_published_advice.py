@@ -127,3 +127,18 @@ def test_table_1(root, shared_data):
     np.testing.assert_allclose(ours["ratio_to_lrp"][[2022, 2023]], printed[:, 7:11], atol=0.05)
     unreported = result.tables["outside_catch"].frame.iloc[0][["catch_q05", "catch_q95"]]
     assert list(unreported) == pytest.approx(printed[0, 11:13], rel=0.02)
+
+
+def test_the_bundled_stock_evaluates_the_same_scenarios_on_request():
+    stock = stockward.load_stock("mackerel-3-4")
+    step = stock.steps["mse"]
+    assert step.settings.on_request
+    steps = {name: s for name, s in stock.steps.items() if name in stock.upstream({"mse"})}
+    steps["mse"] = evolve(step, options=evolve(step.options, years=11, simulations=200))
+    result = stockward.assess(evolve(stock, steps=steps), steps=["mse"]).steps["mse"]
+    assert not result.failed_checks
+    last = result.tables["performance"].frame.query("horizon == 10")
+    chance = last.pivot(index="model", columns="rule", values="p_above_lrp")
+    assert (list(chance.index), chance.shape[1]) == (MODELS, 11)
+    assert (chance[["1", "2", "8", "11"]].diff(axis=1).iloc[:, 1:] <= 0).all(axis=None)
+    assert (chance.loc["core3"] <= chance.loc["base"]).all()
