@@ -1,7 +1,7 @@
 """Lobster indicators by fishing area and region, after DFO Research Document 2025/044."""
 
 from stockward import Method, hookimpl
-from stockward_lobster.methods import assessment, fishery, population, sizes
+from stockward_lobster.methods import METHODS
 
 __all__: list[str] = []
 
@@ -10,4 +10,4 @@ stockward_api = 1
 
 @hookimpl
 def stockward_methods() -> list[Method]:
-    return [*fishery.METHODS, *sizes.METHODS, *population.METHODS, *assessment.METHODS]
+    return list(METHODS)

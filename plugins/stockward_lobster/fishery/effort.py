@@ -65,10 +65,12 @@ def run(options: EffortOptions, inputs: Inputs) -> Result:
     note = Text(
         "Effort is from {basis} landings. Its limits carry the uncertainty of CPUE alone. An LFA "
         "is shown if it has both landings and CPUE, and takes its region’s mean weight if it has "
-        "none of its own.",
+        "none of its own. Effort runs high where the fleet does better than the CPUE given, as "
+        "when it gathers in the richer LFAs.",
         "L’effort est tiré des débarquements {basis}. Ses limites ne reflètent que l’incertitude "
         "de la CPUE. Une ZPH figure si elle a des débarquements et une CPUE, et prend le poids "
-        "moyen de sa région à défaut du sien.",
+        "moyen de sa région à défaut du sien. L’effort est surestimé là où la flottille fait "
+        "mieux que la CPUE fournie, par exemple si elle se concentre dans les ZPH les plus riches.",
         basis=Text("adjusted", "ajustés") if basis == "adjusted" else Text("reported", "déclarés"),
     )
     panel = outputs.yearly_panel(outputs.by_region(thousands), "hauls", y_label)

@@ -81,7 +81,7 @@ def _licences(options: LandingsOptions, intake: Intake) -> pd.DataFrame | None:
         intake.warnings.append(
             Text(
                 "some areas have fewer than five selling licences, but the landings name none, so "
-                "the rule of five is not applied; use `merge` in the areas table before publishing",
+                "the rule of five is not applied; use “merge” in the areas table before publishing",
                 "certaines zones comptent moins de cinq permis ayant vendu, mais les débarquements "
                 "n’en nomment aucun; la règle de cinq n’est donc pas appliquée. Utilisez « merge » "
                 "dans le tableau des zones avant de publier",

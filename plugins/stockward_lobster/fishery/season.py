@@ -34,7 +34,7 @@ def check_seasons(season: Season, areas: Areas) -> None:
         raise InputError(
             Text(
                 '"season" ends before it begins; for one that runs over New Year, give the '
-                "logbooks a `fishing_year` column and count days from 1 January of that year",
+                "logbooks a “fishing_year” column and count days from 1 January of that year",
                 "« season » finit avant de commencer; si elle chevauche le Nouvel An, ajoutez aux "
                 "journaux une colonne « fishing_year » et comptez les jours à partir du 1er "
                 "janvier de cette année",
@@ -101,7 +101,7 @@ def coverage(season: pd.DataFrame, fished: pd.DataFrame) -> Check:
         passed=short.empty,
         message=message,
         remedy=Text(
-            "Set `season` to days that were fished in every year.",
+            "Set “season” to days that were fished in every year.",
             "Réglez « season » sur des jours pêchés chaque année.",
         ),
         advisory=True,

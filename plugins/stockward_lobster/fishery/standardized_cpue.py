@@ -15,7 +15,7 @@ from stockward_lobster.methods.schemas import ALL
 from stockward_lobster.records import logbooks
 from stockward_lobster.records.areas import Areas, spelling
 from stockward_lobster.records.release import Records, area_label, merged_note
-from stockward_lobster.smoothing import convergence, fit_or_refuse
+from stockward_lobster.smoothing import cautions, convergence, fit_or_refuse, remarks
 from stockward_lobster.summaries import YEARLY, block_sums, sums, with_regions
 from stockward_lobster.terms import PER_TRAP, TERMS
 
@@ -281,5 +281,6 @@ def run(options: StandardizedCpueOptions, inputs: Inputs) -> Result:
         tables=tables,
         checks=[convergence(gam.converged), coverage(season, fished)],
         figures=_figures(table, fit),
-        notes=_notes(records, lfas, sources),
+        notes=[*_notes(records, lfas, sources), *remarks(gam)],
+        warnings=cautions(gam),
     )

@@ -45,7 +45,7 @@ STAND_IN_FECUNDITY = PowerLaw(a=0.00256, b=3.409)
 
 GROWTH_NOTE = Text(
     "Growth is a stand-in: a von Bertalanffy curve through the two ages printed in Research "
-    "Document 2025/044, not a published curve. Z is in proportion to its K. Set `growth` to use "
+    "Document 2025/044, not a published curve. Z is in proportion to its K. Set “growth” to use "
     "your own.",
     "La croissance est une valeur de substitution : une courbe de von Bertalanffy passant par les "
     "deux âges cités dans le document de recherche 2025/044, et non une courbe publiée. Z est "
@@ -53,12 +53,12 @@ GROWTH_NOTE = Text(
 )
 LENGTH_WEIGHT_NOTE = Text(
     "The length-weight relation is a stand-in from the Maritimes, not Newfoundland’s. Set "
-    "`length_weight` to use your own.",
+    "“length_weight” to use your own.",
     "La relation longueur-poids est une valeur de substitution des Maritimes, et non celle de "
     "Terre-Neuve. Réglez « length_weight » pour utiliser la vôtre.",
 )
 FECUNDITY_NOTE = Text(
-    "Fecundity at length is a stand-in from the Maritimes, not Newfoundland’s. Set `fecundity` "
+    "Fecundity at length is a stand-in from the Maritimes, not Newfoundland’s. Set “fecundity” "
     "to use your own.",
     "La fécondité selon la longueur est une valeur de substitution des Maritimes, et non celle de "
     "Terre-Neuve. Réglez « fecundity » pour utiliser la vôtre.",

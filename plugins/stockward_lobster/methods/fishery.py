@@ -17,7 +17,7 @@ class LandingsOptions(ByArea):
     """
 
     sales: Source = table_input(
-        schemas.SALES, doc="Sales slips, or landings by LFA and year.", example="sales.csv"
+        schemas.sales, doc="Sales slips, or landings by LFA and year.", example="sales.csv"
     )
     unit: Literal["kg", "t", "lb"] = option(doc="The unit of `weight`.", example="kg")
     licences: Source | None = table_input(
@@ -71,7 +71,7 @@ class EffortOptions:
             estimate("lower", "Its lower 95% limit.", required=False),
             estimate("upper", "Its upper 95% limit.", required=False),
         ),
-        doc="Standardised CPUE by year.",
+        doc="CPUE by year: standardised, as in the paper, or one source's raw CPUE.",
         example={"from": "cpue.by_year"},
     )
     weights: Source = table_input(

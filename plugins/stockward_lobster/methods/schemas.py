@@ -89,7 +89,16 @@ _LENGTH = Column(
     "cl_mm",
     doc="Carapace length.",
     unit="mm",
-    aliases=("cl", "carapace_length", "length", "length_mm", "lc", "lc_mm", "longueur"),
+    aliases=(
+        "cl",
+        "carapace_length",
+        "length",
+        "length_mm",
+        "lc",
+        "lc_mm",
+        "longueur",
+        "longueur_mm",
+    ),
     allow_missing=True,
 )
 _COUNT = Column(
@@ -130,18 +139,23 @@ AREAS = Schema(
     ]
 )
 
-# A sale that was left out would make the landings wrong, so a bad one refuses the file.
-SALES = _records(
-    *_WHERE,
-    *_WHEN,
-    Column(
+
+def sales(options: Any) -> Schema:
+    weight = Column(
         "weight",
         doc="The weight landed.",
-        aliases=("landings", "poids", "débarquements"),
+        unit=options.unit,
+        aliases=(
+            "landings",
+            "poids",
+            "débarquements",
+            *(f"{n}_{options.unit}" for n in ("weight", "landings", "poids")),
+        ),
         minimum=0,
-    ),
-    lenient=False,
-)
+    )
+    # A sale that was left out would make the landings wrong, so a bad one refuses the file.
+    return _records(*_WHERE, *_WHEN, weight, lenient=False)
+
 
 LICENCES = Schema(
     [

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stockward import Inputs, Result, Text
+from stockward import Inputs, Problem, Result, Text
 from stockward.figures import Band, Figure, Guide, Layer, Panel, Points
 from stockward.stats.gam import Gam, GamError, Linear, QuasiBinomial, Tensor, fit_gam
 from stockward_lobster import outputs
@@ -13,7 +13,7 @@ from stockward_lobster.methods.population import EggBearingOptions
 from stockward_lobster.methods.schemas import ALL
 from stockward_lobster.records.release import Intake, Records
 from stockward_lobster.records.samples import EGG_BEARING, of_trap_type, read_samples, sift
-from stockward_lobster.smoothing import convergence
+from stockward_lobster.smoothing import cautions, convergence
 from stockward_lobster.summaries import AREA, YEARLY, counts_at_size, each_area, sums, with_regions
 from stockward_lobster.terms import TERMS
 
@@ -143,7 +143,7 @@ def _figures(
 
 def run(options: EggBearingOptions, inputs: Inputs) -> Result:
     records, observed = _observed(options, inputs)
-    curves, skipped, converged = [], [], True
+    curves, skipped, warnings, converged = [], [], [], True
     for region, lfa, rows in each_area(observed):
         gam = _fit(rows, options)
         # One LFA's failure should not void its region's result.
@@ -151,6 +151,7 @@ def run(options: EggBearingOptions, inputs: Inputs) -> Result:
             skipped.append(outputs.area_words(region, lfa))
             continue
         converged &= gam.converged
+        warnings += [Problem(why, outputs.area_words(region, lfa)).text for why in cautions(gam)]
         observed.loc[rows.index, "fitted"] = gam.fitted
         curves.append(_curve(gam, rows))
     too_few = Text(
@@ -187,4 +188,5 @@ def run(options: EggBearingOptions, inputs: Inputs) -> Result:
         checks=[convergence(converged)],
         figures=_figures(curve, observed, cl50, options.legal_size_mm),
         notes=notes,
+        warnings=warnings,
     )

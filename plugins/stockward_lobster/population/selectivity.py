@@ -12,7 +12,7 @@ from stockward_lobster.methods.sizes import SelectivityOptions
 from stockward_lobster.records.paired_traps import PairedTraps, read_paired_traps
 from stockward_lobster.records.rule_of_five import LEAST
 from stockward_lobster.records.sieve import left_out
-from stockward_lobster.smoothing import convergence, fit_or_refuse
+from stockward_lobster.smoothing import cautions, convergence, fit_or_refuse, remarks
 from stockward_lobster.summaries import size_class
 from stockward_lobster.terms import TERMS
 
@@ -154,7 +154,7 @@ def run(options: SelectivityOptions, inputs: Inputs) -> Result:
         {"cl_mm": sizes, "selectivity": predicted.fit, "lower": lower, "upper": upper}
     )
     ratios["fitted"] = gam.fitted
-    warnings = list(survey.sieve.warnings)
+    warnings = [*survey.sieve.warnings, *cautions(gam)]
     if predicted.fit[-1] < _FULLY_SELECTED:
         warnings.append(
             Text(
@@ -177,6 +177,6 @@ def run(options: SelectivityOptions, inputs: Inputs) -> Result:
         },
         checks=[convergence(gam.converged)],
         figures=[_figure(curve, ratios)],
-        notes=notes,
+        notes=[*notes, *remarks(gam)],
         warnings=warnings,
     )

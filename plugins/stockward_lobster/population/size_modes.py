@@ -146,7 +146,7 @@ def _checks(found: list[_Modes], options: SizeModesOptions) -> Iterator[Check]:
         )
         if failed
         else Text("Every mixture converged.", "Tous les mélanges ont convergé."),
-        remedy=Text("Fix `modes`, or give `start`.", "Fixez « modes », ou donnez « start »."),
+        remedy=Text("Fix “modes”, or give “start”.", "Fixez « modes », ou donnez « start »."),
     )
     if not (options.modes or options.start):
         capped = sum(len(m.chosen.mixture.means) == options.most_modes for m in found)
@@ -159,7 +159,7 @@ def _checks(found: list[_Modes], options: SizeModesOptions) -> Iterator[Check]:
                 capped=capped,
                 fits=len(found),
             ),
-            remedy=Text("Raise `most_modes`.", "Augmentez « most_modes »."),
+            remedy=Text("Raise “most_modes”.", "Augmentez « most_modes »."),
             advisory=True,
         )
 
@@ -262,9 +262,10 @@ def run(options: SizeModesOptions, inputs: Inputs) -> Result:
     title = Text("Size modes", "Modes de taille")
     caption = Text(
         "Shares are of the lobsters in the size window, allowing for escape. A mode whose mean is "
-        "outside the window is known by its tail alone.",
+        "outside the window is known by its tail alone. Standard errors take selectivity as known.",
         "Les proportions portent sur les homards de la plage de tailles, compte tenu de la "
-        "sélectivité. Un mode dont la moyenne est hors de la plage n’est connu que par sa queue.",
+        "sélectivité. Un mode dont la moyenne est hors de la plage n’est connu que par sa queue. Les "
+        "erreurs types supposent la sélectivité connue.",
     )
     as_caught = Text(
         "Sizes as caught, with the modes as the traps would catch them.",

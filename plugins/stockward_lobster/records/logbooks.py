@@ -36,7 +36,7 @@ def _drop_duplicates(intake: Intake) -> None:
         again,
         Text(
             "a second row for one licence and day, with other numbers, is kept as another trip; "
-            "remove it if it is a correction, or add a `trip` column",
+            "remove it if it is a correction, or add a “trip” column",
             "une deuxième ligne pour un même permis et un même jour, avec d’autres nombres, est "
             "gardée comme une autre sortie; retirez-la si c’est une correction, ou ajoutez une "
             "colonne « trip »",

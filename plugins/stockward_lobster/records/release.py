@@ -23,7 +23,7 @@ from stockward_lobster.records.sieve import Fault, Sieve, left_out
 from stockward_lobster.terms import TERMS
 
 UNKNOWN_LFA = Text(
-    "an LFA or region that is missing or not in `areas`",
+    "an LFA or region that is missing or not in “areas”",
     "une ZPH ou une région manquante ou absente de « areas »",
 )
 
@@ -208,10 +208,14 @@ class Intake(Sieve):
             )
             return
         shown = {source for source, _ in cut.groups}
+        merges = {}
         for source in sorted(shown):
             groups = [g for (of, _), its in cut.groups.items() if of == source for g in its]
-            if merged := [self.areas.label(g) for g in sorted(groups, key=min) if len(g) > 1]:
-                yield merged_note(self._name(source, shown), merged)
+            merges[source] = [self.areas.label(g) for g in sorted(groups, key=min) if len(g) > 1]
+        alike = len(set(map(tuple, merges.values()))) == 1
+        for source, merged in merges.items():
+            if merged:
+                yield merged_note(self.table.name if alike else self._name(source, shown), merged)
         for (source, region), years in cut.withheld.items():
             yield Text(
                 "Rule of five: {what} has too few licences, vessels or buyers in {region} in "

@@ -81,7 +81,7 @@ class Sieve:
             raise self.table.error(
                 Text(
                     "this method needs a column named {names}; add it, or name yours with "
-                    "`columns`",
+                    "“columns”",
                     "cette méthode exige une colonne nommée {names}; ajoutez-la, ou désignez la "
                     "vôtre avec « columns »",
                     names=Text(" or ".join(any_of), " ou ".join(any_of)),
