@@ -55,11 +55,6 @@ class ModelOptions:
         None,
         doc="Fit again with these bounds on the catch, as sharp as the fit's `catch_sd`.",
     )
-    start: dict[str, float] = option(
-        factory=dict,
-        doc="Fit again from these values of parameters to the optimum nearest them, where the "
-        "likelihood has several.",
-    )
     future_m_multiplier: float = option(
         1.0, doc="Future M over that of the fit's last year.", positive=True, maximum=10
     )

@@ -1,13 +1,12 @@
 """The fit behind each operating model: the step's, another step's, or one made again."""
 
 import numpy as np
-from attrs import evolve
 
 from stockward import InputError, Inputs, Problems, Text
 from stockward.stats.laplace import FitError
 
 from ..ccam.aligning import catch_bounds, natural_mortality, require_rows
-from ..ccam.data import ModelData
+from ..ccam.data import ModelData, Settings
 from ..ccam.fitting import CcamFit, fit_ccam
 from .fitted import Fitted
 from .mse_options import ModelOptions, MseOptions
@@ -33,17 +32,6 @@ def planned_fit(
                 year=last_year,
             )
         )
-    known = list(fitted.fit.estimate.parameters)
-    if unknown := [name for name in declared.start if name not in known]:
-        raise InputError(
-            Text(
-                '"start" names parameters that the fit lacks ({unknown}); choose from {known}',
-                "« start » nomme des paramètres absents de l’ajustement ({unknown}); choisissez "
-                "parmi {known}",
-                unknown=unknown,
-                known=known,
-            )
-        )
     data = fitted.fit.data
     if declared.natural_mortality is not None:
         m = natural_mortality(
@@ -54,21 +42,21 @@ def planned_fit(
         table = inputs.table(declared.catch_bounds)
         require_rows(table, data.years[~np.isnan(data.catch_upper)], table.frame["year"])
         data = data.with_catch_bounds(*catch_bounds(table, data.years))
-    return fitted, None if data is fitted.fit.data and not declared.start else data
+    return fitted, None if data is fitted.fit.data else data
 
 
 def fit_models(options: MseOptions, inputs: Inputs) -> dict[str, Fitted]:
     """Models that declare the same fit share one object, which is fitted once."""
     # Sources compare by identity, but two that are written alike read alike.
     keys = {
-        name: repr((m.fit or options.fit, m.natural_mortality, m.catch_bounds, m.start))
+        name: repr((m.fit or options.fit, m.natural_mortality, m.catch_bounds))
         for name, m in options.models.items()
     }
     first = {key: name for name, key in reversed(keys.items())}
     plans = {name: planned_fit(options.models[name], options, inputs) for name in first.values()}
     fits = {name: fitted for name, (fitted, _) in plans.items()}
     work = {
-        name: (fitted.fit, data, options.models[name].start)
+        name: (fitted.fit.settings, data)
         for name, (fitted, data) in plans.items()
         if data is not None
     }
@@ -82,13 +70,10 @@ def fit_models(options: MseOptions, inputs: Inputs) -> dict[str, Fitted]:
     return {name: fits[first[key]] for name, key in keys.items()}
 
 
-def _refit(work: tuple[CcamFit, ModelData, dict[str, float]]) -> CcamFit | InputError:
-    fit, data, start = work
+def _refit(work: tuple[Settings, ModelData]) -> CcamFit | InputError:
     try:
-        if not start:
-            return fit.refit(data)
-        shift = {name: value - fit.estimate.parameters[name] for name, value in start.items()}
-        return fit_ccam(evolve(fit.settings, restarts=0), data, near=fit, jitter=shift)
+        # From generic starting values, so as to reach the optimum that a `ccam` step would.
+        return fit_ccam(*work)
     except FitError:
         return InputError(
             Text(

@@ -188,7 +188,6 @@ def with_model(**model):
         ({"models": {"b": {}}}, 'role = "base"'),
         (with_model(foreign_follows_tac=True), 'no "foreign"'),
         (with_model(fit="model.aic"), 'model "b": this is not the fit'),
-        (with_model(start={"log_x": 1}), r"lacks \(log_x\)"),
         (with_model(catch_bounds="bounds.csv"), r"bounds\.csv.*2023"),
         ({"rules": {"r": {"rule": "index-ratio"}}}, '"last_tac"'),
         ({"rules": {"r": TARGET | {"high": [[1970, 1980]]}}}, 'rule "r": the index has no value'),
