@@ -3,10 +3,11 @@
 `year` holds the states `log_n` (by age) and `log_f`, and that year's data; `p` the parameters.
 """
 
+from itertools import accumulate
 from typing import Any
 
 import attrs
-from casadi import SX, dot, exp, log, sum1, vertcat
+from casadi import SX, dot, exp, log, sum1, vertcat, vertsplit
 
 from stockward.stats.laplace import Named, interval_nll, normal_nll, observed_nll
 
@@ -40,9 +41,12 @@ class Equations:
         at_age, ages = self.fishing_mortality(year, p), self.settings.fbar_ages
         return sum(at_age[age - self.settings.ages[0]] for age in ages) / len(ages)
 
-    def baranov_catch(self, year: Named, p: Named) -> Any:
+    def log_baranov_catch(self, year: Named, p: Named) -> Any:
         z = self.total_mortality(year, p)
-        return exp(year.log_n) * (self.fishing_mortality(year, p) / z * (1 - exp(-z)))
+        return year.log_n + log(self.fishing_mortality(year, p) / z * (1 - exp(-z)))
+
+    def baranov_catch(self, year: Named, p: Named) -> Any:
+        return exp(self.log_baranov_catch(year, p))
 
     def total_catch(self, year: Named, p: Named) -> Any:
         return dot(self.baranov_catch(year, p), year.catch_weight)
@@ -104,12 +108,9 @@ class Equations:
     # Observations
 
     def composition_logits(self, year: Named, p: Named) -> Any:
-        catch = self.baranov_catch(year, p)
-        older, logits = catch[-1], []
-        for age in range(catch.numel() - 2, -1, -1):
-            logits.append(log(catch[age]) - log(older))
-            older = older + catch[age]
-        return vertcat(*reversed(logits))
+        log_catch = self.log_baranov_catch(year, p)
+        from_oldest = accumulate(reversed(vertsplit(exp(log_catch[1:]))))
+        return log_catch[:-1] - log(vertcat(*reversed(list(from_oldest))))
 
     def log_index(self, survey: Survey, year: Named, p: Named) -> Any:
         log_q = vertcat(*(p[name] for name in names.catchability(self.settings, survey)))

@@ -85,7 +85,7 @@ def _index(fit: CcamFit, number: int, survey: Survey, observed: Array) -> Figure
     columns = (
         x.reshape(observed.shape)[rows].T for x in (observed, fitted.estimate, *fitted.limits)
     )
-    titles = [Text("Age {age}", "Âge {age}", age=age) for age in survey.ages] or [""]
+    titles = [Text("Age {age}", "Âge {age}", age=age) for age in survey.ages] or [Text("", "")]
     panels = [
         Panel(
             [

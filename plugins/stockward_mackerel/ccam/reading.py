@@ -36,7 +36,7 @@ def read(options: CcamOptions, inputs: Inputs) -> tuple[Settings, ModelData]:
     totals = None
     with problems.collect():
         totals = _totals(options, inputs, years)
-    fished = np.isfinite(all_catch).any(axis=1) | (totals is not None and np.isfinite(totals[1]))
+    fished = np.isfinite(np.column_stack([all_catch, *(totals or ())])).sum(axis=1) > 0
     with problems.collect():
         _check_compositions(options, inputs, years, catch_at_age, fished)
     biology = _biology(options, inputs, years, all_ages, fished, problems)

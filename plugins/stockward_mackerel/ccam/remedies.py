@@ -3,9 +3,10 @@
 from stockward import Text
 
 _STOCK_RECRUITMENT = Text(
-    'The data do not show a stock-recruitment curve: set recruitment = "random-walk".',
+    'The data do not show a stock-recruitment curve: set recruitment = "random-walk", or hold '
+    "log_beta near its estimate with the option fixed.",
     "Les données ne montrent pas de courbe stock-recrutement : indiquez "
-    'recruitment = "random-walk".',
+    'recruitment = "random-walk", ou fixez log_beta près de son estimation avec l’option fixed.',
 )
 
 REMEDIES = {

@@ -151,7 +151,7 @@ def _tables(fit: CcamFit, annual: dict[str, LogNormal]) -> dict[str, Table]:
         "parameters": Table(
             parameters,
             title=Text("Parameters", "Paramètres"),
-            terms=words.TERMS | {name: name for name in fit.estimate.parameters},
+            terms=words.TERMS | words.parameter_terms(fit.settings),
         ),
         "numbers_at_age": Table(
             pd.DataFrame(fit.numbers, years, ages),

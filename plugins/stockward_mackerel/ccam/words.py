@@ -2,6 +2,7 @@
 
 from stockward import Text
 
+from . import parameters as names
 from .data import Settings, Survey
 
 YEAR = Text("Year", "Année")
@@ -22,7 +23,7 @@ KINDS = {
     "numbers-at-age": Text("Index at age", "Indice selon l’âge"),
 }
 
-TERMS = {
+TERMS: dict[str, Text | str] = {
     "ssb": Text("SSB", "BSR"),
     "ssb_january": Text("SSB on 1 January", "BSR au 1er janvier"),
     "recruitment": Text("Recruitment", "Recrutement"),
@@ -50,6 +51,31 @@ def survey_label(survey: Survey) -> Text | str:
     """The kind of index, unless the user named it."""
     unnamed = survey.name == survey.kind.replace("-", "_")
     return KINDS[survey.kind] if unnamed else survey.name
+
+
+def parameter_terms(settings: Settings) -> dict[str, Text]:
+    """What each parameter is, with the name by which `fixed` knows it."""
+    meaning = {
+        "log_sd_f": Text("ln SD of F", "ln écart-type de F"),
+        "log_sd_recruitment": Text("ln SD of recruitment", "ln écart-type du recrutement"),
+        "log_sd_survival": Text("ln SD of survival", "ln écart-type de la survie"),
+        "log_sd_catch": Text("ln SD of the catch", "ln écart-type des captures"),
+        "log_alpha": Text("ln α of Beverton-Holt", "ln α de Beverton-Holt"),
+        "log_beta": Text("ln β of Beverton-Holt", "ln β de Beverton-Holt"),
+    }
+    for age, name in zip(settings.ages, names.selectivity(settings), strict=False):
+        meaning[name] = Text(
+            "Logit selectivity, age {a}", "Logit de la sélectivité, âge {a}", a=age
+        )
+    for name in names.composition_sd(settings):
+        meaning[name] = Text("ln SD of the composition", "ln écart-type de la composition")
+    for survey in settings.surveys:
+        meaning[names.index_sd(settings, survey)] = Text(
+            "ln SD of the index", "ln écart-type de l’indice"
+        )
+        for name in names.catchability(settings, survey):
+            meaning[name] = Text("ln catchability", "ln capturabilité")
+    return {x: Text("{what} ({x})", "{what} ({x})", what=what, x=x) for x, what in meaning.items()}
 
 
 def age_ticks(settings: Settings) -> dict[float, str]:

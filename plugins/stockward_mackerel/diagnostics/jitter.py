@@ -18,8 +18,8 @@ _TERMS = refits.TERMS | {
 }
 
 
-def run(options: JitterOptions, inputs: Inputs) -> Result:
-    fit = refits.converged_fit(inputs, options.fit)
+@refits.of_converged_fit
+def run(fit: CcamFit, options: JitterOptions, inputs: Inputs) -> Result:
     base = Estimates.of(fit).status(options.lrp_fraction, options.usr_fraction)
     starts = [_scattered(fit, options.sd, inputs, start) for start in range(options.starts)]
     outcomes = inputs.map(refits.attempt, starts)

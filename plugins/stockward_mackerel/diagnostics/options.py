@@ -13,12 +13,12 @@ _MOST_REFITS = 200
 
 
 @frozen(kw_only=True)
-class _OfFit:
+class FitOptions:
     fit: Source = step_input(doc="The output `fit` of a `ccam` step.", example="model.fit")
 
 
 @frozen(kw_only=True)
-class _WithStatus(_OfFit):
+class _WithStatus(FitOptions):
     lrp_fraction: float = option(
         0.4, doc="The LRP of each refit, as a fraction of its own SSB at F40.", positive=True
     )
@@ -44,7 +44,7 @@ class _WithStatus(_OfFit):
 
 
 @frozen(kw_only=True)
-class ResidualOptions(_OfFit):
+class ResidualOptions(FitOptions):
     """Residuals by year, age and fitted value, and one-step-ahead residuals.
 
     Ordinary residuals of a state-space model are too small and are correlated, because the states
@@ -54,7 +54,7 @@ class ResidualOptions(_OfFit):
 
 
 @frozen(kw_only=True)
-class RetrospectiveOptions(_OfFit):
+class RetrospectiveOptions(FitOptions):
     """Refits the model without its last 1, 2, ... years, and gives Mohn's rho.
 
     Every peel keeps the whole configuration. One that fails is shown so, and left out of rho.
@@ -111,7 +111,7 @@ class JitterOptions(_WithStatus):
 
 
 @frozen(kw_only=True)
-class SelfTestOptions(_OfFit):
+class SelfTestOptions(FitOptions):
     """Simulates from the fit and refits, to see whether estimates are biased and limits cover."""
 
     replicates: int = option(50, doc="How many data sets to simulate.", minimum=2, maximum=2000)

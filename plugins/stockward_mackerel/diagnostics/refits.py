@@ -1,13 +1,14 @@
 """One refit of the model, wherever it runs, and the little that diagnostics keep of it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from typing import TypeVar
 
 import attrs
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from stockward import Check, InputError, Inputs, Source, Text
+from stockward import Check, Inputs, Result, Text
 from stockward.stats.laplace import FitError
 
 from ..ccam import words
@@ -15,10 +16,13 @@ from ..ccam.composition import continuation_ratio_logits
 from ..ccam.data import FEWEST_YEARS, Integers, ModelData
 from ..ccam.fitting import CcamFit, fit_ccam
 from ..ccam.uncertainty import LogNormal, annual_estimates, depletion
+from .options import FitOptions
+
+Options = TypeVar("Options", bound=FitOptions)
 
 QUANTITIES = ("ssb", "fbar", "recruitment")
 
-TERMS = words.TERMS | {
+TERMS: dict[str, Text | str] = words.TERMS | {
     "outcome": Text("Outcome", "Issue"),
     "converged": Text("Converged", "Convergence"),
     "failed": Text("Failed", "Échec"),
@@ -105,19 +109,29 @@ def attempt(refit: Refit) -> Outcome:
     return failures[-1] if failures else Estimates.of(fit)
 
 
-def converged_fit(inputs: Inputs, source: Source) -> CcamFit:
-    """The fit to diagnose. Comparisons with one that is not an optimum would mean nothing."""
-    fit = CcamFit.from_data(inputs.data(source))
-    if not fit.converged:
-        raise InputError(
-            Text(
-                '"{source}" failed its convergence checks; follow their remedies first',
-                "« {source} » a échoué aux vérifications de convergence; appliquez d’abord leurs "
-                "remèdes",
-                source=str(source),
-            )
+def of_converged_fit(
+    diagnose: Callable[[CcamFit, Options, Inputs], Result],
+) -> Callable[[Options, Inputs], Result]:
+    """Make a method's `run`. Comparisons with a fit that is no optimum would mean nothing."""
+
+    def run(options: Options, inputs: Inputs) -> Result:
+        fit = CcamFit.from_data(inputs.data(options.fit))
+        if fit.converged:
+            return diagnose(fit, options, inputs)
+        skipped = Check(
+            name="fit",
+            passed=False,
+            advisory=True,
+            message=Text(
+                'Nothing was refitted, because "{fit}" failed its convergence checks.',
+                "Rien n’a été réajusté, car « {fit} » a échoué aux vérifications de convergence.",
+                fit=str(options.fit),
+            ),
+            remedy=Text("Follow their remedies first.", "Appliquez d’abord leurs remèdes."),
         )
-    return fit
+        return Result(checks=[skipped])
+
+    return run
 
 
 def outcome_columns(outcome: Outcome) -> dict[str, str]:

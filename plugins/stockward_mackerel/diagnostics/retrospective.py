@@ -19,8 +19,8 @@ _TERMS = refits.TERMS | {
 }
 
 
-def run(options: RetrospectiveOptions, inputs: Inputs) -> Result:
-    fit = refits.converged_fit(inputs, options.fit)
+@refits.of_converged_fit
+def run(fit: CcamFit, options: RetrospectiveOptions, inputs: Inputs) -> Result:
     full, last = Estimates.of(fit), int(fit.data.years[-1])
     peels = range(1, options.peels + 1)
     outcomes = inputs.map(refits.attempt, [Refit(fit, fit.data.until(last - k)) for k in peels])

@@ -59,8 +59,8 @@ class _Errors:
         }
 
 
-def run(options: SelfTestOptions, inputs: Inputs) -> Result:
-    fit = refits.converged_fit(inputs, options.fit)
+@refits.of_converged_fit
+def run(fit: CcamFit, options: SelfTestOptions, inputs: Inputs) -> Result:
     drawn, count = options.truth == "drawn", options.replicates
     jobs = [_Replicate(fit, drawn, inputs.rng("replicate", i)) for i in range(count)]
     answers = inputs.map(_replicate, jobs)
@@ -97,7 +97,7 @@ def run(options: SelfTestOptions, inputs: Inputs) -> Result:
         "parameters": Text("Parameters (simulated)", "Paramètres (simulation)"),
         "replicates": Text("Simulated data sets", "Jeux de données simulés"),
     }
-    terms = _TERMS | {name: name for name in fit.estimate.parameters}
+    terms = _TERMS | words.parameter_terms(fit.settings)
     return Result(
         values=_values(summary["ssb", "all"], summary["ssb", "last"]),
         tables={name: Table(x, title=titles[name], terms=terms) for name, x in frames.items()},

@@ -77,8 +77,8 @@ class _Comparison:
         ]
 
 
-def run_mortality(options: MortalityProfileOptions, inputs: Inputs) -> Result:
-    fit = refits.converged_fit(inputs, options.fit)
+@refits.of_converged_fit
+def run_mortality(fit: CcamFit, options: MortalityProfileOptions, inputs: Inputs) -> Result:
     data, constants = fit.data, sorted(set(options.constants))
     scenarios = [
         _Scenario(f"m_{m}", Text("M = {m:g}", "M = {m:g}", m=m), data.with_natural_mortality(m))
@@ -122,8 +122,8 @@ def run_mortality(options: MortalityProfileOptions, inputs: Inputs) -> Result:
     )
 
 
-def run_catch(options: CatchSensitivityOptions, inputs: Inputs) -> Result:
-    fit = refits.converged_fit(inputs, options.fit)
+@refits.of_converged_fit
+def run_catch(fit: CcamFit, options: CatchSensitivityOptions, inputs: Inputs) -> Result:
     data, gap = fit.data, fit.data.catch_upper - fit.data.catch_lower
     scenarios = [
         _Scenario(

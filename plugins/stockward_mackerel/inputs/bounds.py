@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 
 from stockward import Indicator, Inputs, InputTable, Problems, Result, Table, Text
+from stockward.figures import Band, Figure, Panel
 
+from ..ccam import words
 from .options import BoundsOptions
 
 
@@ -37,9 +39,13 @@ def run(options: BoundsOptions, inputs: Inputs) -> Result:
             ),
             table.place(),
         )
+    title = Text("Bounds on the total catch", "Bornes des captures totales")
+    band = Band(bounds["year"], bounds["lower"], bounds["upper"])
+    panel = Panel([band], x_label=words.YEAR, y_label=words.CATCH_AXIS, y_from_zero=True)
     return Result(
+        figures=[Figure("bounds", [panel], title=title)],
         indicators={
-            name: Indicator(years=columns["year"], estimate=values, unit="t", label=name)
+            name: Indicator(years=columns["year"], estimate=values, unit="t", label=_label(name))
             for name, values in series.items()
         },
         tables={
@@ -55,6 +61,10 @@ def run(options: BoundsOptions, inputs: Inputs) -> Result:
             )
         },
     )
+
+
+def _label(name: str) -> Text:
+    return Text("Landings ({name})", "Débarquements ({name})", name=name)
 
 
 def _weighted_sum(terms: pd.DataFrame, weights: dict[str, float]) -> pd.Series:

@@ -32,6 +32,16 @@ class Chains:
         finally:
             _recording.reset(token)
 
+    def shared(self, expression: Any) -> Any:
+        """`expression` with its repeated parts computed once.
+
+        The stand-ins' meanings go through the same merge, or x − centre would not cancel.
+        """
+        symbols = [symbol for symbol, _ in self.stand_ins]
+        expression, *meanings = casadi.cse([expression, *(x for _, x in self.stand_ins)])
+        self.stand_ins[:] = zip(symbols, meanings, strict=True)
+        return expression
+
     def restored(self, expressions: list[Any]) -> list[Any]:
         for symbols, meaning in reversed(self.stand_ins):
             expressions = casadi.substitute(expressions, [symbols], [meaning])

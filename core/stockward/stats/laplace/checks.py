@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from fnmatch import fnmatchcase
 
 import numpy as np
+from numpy.typing import NDArray
 
 from stockward.result import Check
 from stockward.text import Text, Words, join
@@ -94,7 +95,7 @@ def _boundary(fit: LaplaceFit, remedies: Mapping[str, Words]) -> Check:
     return Check(name="boundary", passed=not names, message=message, remedy=remedy)
 
 
-def _on_bound(fit: LaplaceFit) -> "np.typing.NDArray[np.bool_]":
+def _on_bound(fit: LaplaceFit) -> NDArray[np.bool_]:
     values = np.array(list(fit.parameters.values()))
     return (values <= fit.lower) | (values >= fit.upper)
 

@@ -84,13 +84,15 @@ class StateSpaceModel:
             return Search(objective, lower, upper)
 
         first, curvature = rows.ravel(), None
-        for stage in easier_data:
+        for number, stage in enumerate(easier_data, start=1):
             changed = _annual(stage)
             if layout_of(series | changed) != layout_of(series):
                 raise ValueError("easier_data must have the names and shapes of the data")
             _count_years(guess, changed)
             easier = search(series | changed)
-            rough, _ = easier.rough(_begin(easier, start, first), None)
+            rough, curvature = easier.rough(
+                _begin(easier, start, first), number == len(easier_data)
+            )
             start, first = rough.parameters, rough.states
         final = search(series)
         point, hessian = final.minimise(_begin(final, start, first), curvature, restarts)

@@ -166,8 +166,9 @@ class Objective:
         return Point(parameters, states + step, float(nll), gradient, factor, sensitivity)
 
 
-def _add_up(places: Array, parts: Sequence[Array], length: int) -> Array:
-    return np.bincount(places, np.concatenate([part.ravel() for part in parts]), length)
+def _add_up(places: banded.Index, parts: Sequence[Array], length: int) -> Array:
+    values = np.concatenate([part.ravel() for part in parts])
+    return np.bincount(places, values, length).astype(float, copy=False)
 
 
 def _damped(band: Array) -> Array:

@@ -17,9 +17,9 @@ _ATTEMPTS = 4
 _RADIUS = 2.0
 _METRIC_LIFE = 25
 _LONGEST_STEP = 2.0
-_DIFFERENCE = 1e-6
+_DIFFERENCE = 1e-5
 # A search ends when its next step is expected to gain less than one of these.
-_ROUGH, _DISTINCT, _CLOSE, _CONVERGED = 0.03, 1e-4, 1e-7, 1e-13
+_CRUDE, _ROUGH, _DISTINCT, _CLOSE, _CONVERGED = 2.0, 0.03, 1e-4, 1e-7, 1e-13
 
 
 @attrs.frozen(eq=False)
@@ -34,9 +34,9 @@ class Search:
         held_high = (point.parameters >= self.upper) & (point.gradient <= 0)
         return ~(held_low | held_high)
 
-    def rough(self, point: Point, curvature: Array | None) -> tuple[Point, Array]:
-        """A point near the optimum, good enough to start another search from."""
-        return self._descend(point, curvature, _ROUGH)
+    def rough(self, point: Point, last: bool) -> tuple[Point, Array]:
+        """A point near the optimum to start another search from, and the curvature there."""
+        return self._descend(point, None, _ROUGH if last else _CRUDE)
 
     def minimise(self, point: Point, curvature: Array | None, restarts: int) -> tuple[Point, Array]:
         """The optimum, or the best point found, and the Hessian there."""
@@ -87,8 +87,8 @@ class Search:
             step /= max(1, np.max(np.abs(step) / longest))
             parameters = np.clip(point.parameters + step, self.lower, self.upper)
             step = parameters - point.parameters
-            length = np.sqrt(step @ metric @ step)
-            expected = -step @ (point.gradient + curvature @ step / 2)
+            length = float(np.sqrt(step @ metric @ step))
+            expected = -float(step @ (point.gradient + curvature @ step / 2))
             trial = self._moved(point, parameters, expected) if expected > 0 else None
             if trial is None:
                 radius = min(radius, length) / 4
@@ -144,18 +144,19 @@ class Search:
         """The states need only be as exact as the gain that the move is expected to bring."""
         predicted = point.states + point.sensitivity @ (parameters - point.parameters)
         guesses = [predicted, point.states] if gain > 0.1 else [predicted]
-        return self.objective.at(parameters, guesses, float(np.clip(gain * 1e-5, 1e-17, 1e-5)))
+        return self.objective.at(parameters, guesses, float(np.clip(gain * 1e-3, 1e-17, 1e-3)))
 
     def _hessian(self, point: Point) -> Array:
         """Differences of the exact gradient. Fixed parameters get a row of the identity."""
         estimated = self.lower < self.upper
         hessian = np.eye(len(estimated))
+        errors = 1 / np.sqrt(np.diag(self._metric(point)))
         for which in np.flatnonzero(estimated):
             parameters = point.parameters.copy()
-            change = _DIFFERENCE * max(1.0, abs(parameters[which]) / 10)
+            change = _DIFFERENCE * errors[which]
             change *= -1 if parameters[which] + change > self.upper[which] else 1
             parameters[which] += change
-            near = self._moved(point, parameters, 1e-10)
+            near = self._moved(point, parameters, 1e-12)
             hessian[which, estimated] = (
                 np.nan if near is None else (near.gradient - point.gradient)[estimated] / change
             )

@@ -73,7 +73,7 @@ class Traced:
     def function(self, outputs: list[Any], *more_inputs: Any) -> Any:
         inputs = [self.states, self.parameters, self.data, *more_inputs]
         dense = self.chains.restored([casadi.densify(x) for x in outputs])
-        return casadi.Function("year", inputs, dense, {"cse": True})
+        return casadi.Function("year", inputs, dense)
 
 
 def trace(
@@ -118,10 +118,10 @@ class Term:
 
 def differentiate(traced: Traced, span: int) -> Term:
     states, parameters = traced.states, traced.parameters
-    nll = casadi.cse(casadi.sum1(traced.value))
-    gradient = casadi.cse(casadi.gradient(nll, states))
+    nll = traced.chains.shared(casadi.sum1(traced.value))
+    gradient = casadi.gradient(nll, states)
     by_parameter = casadi.gradient(nll, parameters)
-    hessian = casadi.cse(casadi.tril(casadi.jacobian(gradient, states, {"symmetric": True})))
+    hessian = casadi.tril(casadi.jacobian(gradient, states, {"symmetric": True}))
     cross = casadi.jacobian(gradient, parameters)
     nonzeros = _nonzeros(hessian)
     weights = casadi.SX.sym("weight", hessian.nnz())
@@ -158,10 +158,10 @@ class Mapped:
         self._buffer, self._evaluate = self._function.buffer()
         for position, array in enumerate(inputs):
             if array.size:
-                self._buffer.set_arg(position, memoryview(array))
+                self._buffer.set_arg(position, array.data)
         for position, array in enumerate(self._outputs):
             if array.size:
-                self._buffer.set_res(position, memoryview(array))
+                self._buffer.set_res(position, array.data)
 
     def __call__(self) -> list[Array]:
         self._evaluate()
