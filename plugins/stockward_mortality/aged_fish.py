@@ -127,8 +127,10 @@ def account_for(table: InputTable, fish: pd.DataFrame) -> dict[str, Table]:
             table.origin[out].join(fish.loc[out, ["reason", "age", "length_cm"]]),
         ]
     ).astype({"file": str, "reason": str})
+    sheets = {name: name for name in listed["sheet"].dropna().unique() if name}
+    listed = listed.fillna({"sheet": ""}) if sheets else listed.drop(columns="sheet")
     counts = {"used": (~out).sum(), **listed["reason"].value_counts()}
-    terms = TERMS | {row.reason.en: row.reason for row in table.left_out}
+    terms = sheets | TERMS | {row.reason.en: row.reason for row in table.left_out}
     return {
         "record_counts": Table(
             pd.Series(counts, name="n").rename_axis("reason").to_frame(),

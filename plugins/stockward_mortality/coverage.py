@@ -59,11 +59,10 @@ class Coverage:
             return []
         return [
             Text(
-                "The data run from {first} to {last}. {n} values of M were filled in, between "
-                "years or with the mean of the five nearest, and are listed.",
-                "Les données vont de {first} à {last}. {n} valeurs de M ont été imputées, par "
-                "interpolation ou par la moyenne des cinq années les plus proches; elles sont "
-                "énumérées.",
+                "The data run from {first} to {last}. Values of M filled in, between years or with "
+                "the mean of the five nearest: {n}.",
+                "Les données vont de {first} à {last}. Valeurs de M imputées, par interpolation ou "
+                "par la moyenne des cinq années les plus proches : {n}.",
                 first=self.have[0],
                 last=self.have[-1],
                 n=count,

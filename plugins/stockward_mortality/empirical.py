@@ -58,7 +58,7 @@ def run(options: EmpiricalOptions, inputs: Inputs) -> Result:
         by_year = m_at_age(ages, *(parameters[name] for name in GROWTH_PARAMETERS))
         tables |= _mean_at_age(by_year, ages)
         drawn = figures.without_series(values, tables.get("mean_at_age"))
-        return Result(values=values, tables=tables, figures=drawn, notes=notes)
+        return Result(values=values, tables=tables, figures=drawn, notes=notes + _lacks(tables))
 
     coverage = Coverage(history.years, options.years)
     indicators = {
@@ -72,6 +72,8 @@ def run(options: EmpiricalOptions, inputs: Inputs) -> Result:
         indicators[name] = _indicator(name, coverage.years, covered, scatter)
     observed = observed_lengths(options, inputs, history.years, ages)
     tables |= _trend_summary(trends) | _at_age(parameters, observed, ages, coverage)
+    # A growth step has drawn its own M at age by year already.
+    drawn_before = options.growth is not None and options.length_at_age is None
     return Result(
         indicators=indicators,
         values=values,
@@ -79,10 +81,20 @@ def run(options: EmpiricalOptions, inputs: Inputs) -> Result:
         figures=[
             figures.estimators(annual, indicators),
             *(figures.trend(name, trend) for name, trend in trends.items()),
-            *figures.at_age(tables, history.years),
+            *figures.at_age(
+                tables, history.years, ["cohort"] if drawn_before else ["year", "cohort"]
+            ),
         ],
-        notes=[*notes, *coverage.notes()],
+        notes=[*notes, *_lacks(tables), *coverage.notes()],
     )
+
+
+def _lacks(tables: Mapping[str, Table]) -> list[Text]:
+    note = Text(
+        'There is no M at age: it needs "k", "linf_cm", and "t0" or "length_at_age".',
+        "Aucune M selon l’âge : il faut « k », « linf_cm » et « t0 » ou « length_at_age ».",
+    )
+    return [] if "mean_at_age" in tables else [note]
 
 
 def _by_year(draws: Mapping[str, Array], history: LifeHistory) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """The figures of Research Document 2014/078."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -85,10 +85,10 @@ def trend(name: str, fit: Trend) -> Figure:
     return Figure(name, panels, title=TERMS[name], caption=caption, columns=3)
 
 
-def at_age(tables: Mapping[str, Table], years: Integers) -> list[Figure]:
+def at_age(tables: Mapping[str, Table], years: Integers, kinds: Sequence[str]) -> list[Figure]:
     """Figures 4 and 5, and the same for the annex, over the years of the data."""
     result = []
-    for name in (f"{m}_by_{by}" for by in ("year", "cohort") for m in ("gislason", "charnov")):
+    for name in (f"{m}_by_{by}" for by in kinds for m in ("gislason", "charnov")):
         if name not in tables:
             continue
         m = tables[name].frame.set_index("year").rename(columns=int)

@@ -83,7 +83,7 @@ def run(options: GrowthOptions, inputs: Inputs) -> Result:
         checks=_checks(fits, draws, priors),
         figures=[
             *_figures(indicators, fits, data, options.by),
-            *figures.at_age(mortality, coverage.have),
+            *figures.at_age(mortality, coverage.have, [options.by]),
         ],
         notes=coverage.notes(),
     )

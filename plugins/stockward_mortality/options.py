@@ -200,5 +200,5 @@ class GrowthOptions(AtAgeOptions):
     min_fish: int = option(30, doc="A curve needs this many fish, of four ages or more.", minimum=5)
     chains: int = option(4, doc="The number of Markov chains.", minimum=2, maximum=16)
     iterations: int = option(
-        1000, doc="Iterations of each chain after the warm-up.", minimum=20, maximum=20_000
+        1000, doc="Iterations of each chain after the warm-up.", minimum=20, maximum=10_000
     )

@@ -47,6 +47,7 @@ TERMS: dict[str, Text | str] = {
     "nearest five years": Text(
         "mean of the five nearest years", "moyenne des cinq années les plus proches"
     ),
+    "sheet": Text("Sheet", "Feuille"),
     "n_borrowed": Text("Fish borrowed", "Poissons empruntés"),
     "rhat": Text("Largest R-hat", "R-chapeau maximal"),
     "ess": Text("Smallest effective size", "Taille effective minimale"),

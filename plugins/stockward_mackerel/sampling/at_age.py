@@ -58,13 +58,14 @@ class Gaps:
         title = Text("Gaps that were filled", "Valeurs manquantes imputées")
         return Table(pd.DataFrame(cells), title=title, terms=TERMS)
 
-    def note(self) -> Text:
-        return Text(
-            "{n} of {cells} values had too few fish behind them and were filled in.",
-            "{n} valeurs sur {cells} reposaient sur trop peu de poissons et ont été imputées.",
-            n=int((self._how != "").sum()),
+    def notes(self) -> list[Text]:
+        note = Text(
+            "Values filled in for lack of fish: {n} of {cells}.",
+            "Valeurs imputées faute de poissons : {n} sur {cells}.",
+            n=(filled := int((self._how != "").sum())),
             cells=self._how.size,
         )
+        return [note] if filled else []
 
 
 def lines_by_age(

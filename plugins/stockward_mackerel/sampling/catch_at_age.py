@@ -61,7 +61,7 @@ def run(options: CatchAtAgeOptions, inputs: Inputs) -> Result:
         tables={
             **annual.tables,
             **catch_report.stratum_tables(strata, samples.class_mm, dict(fits.values())),
-            **account_for(*samples.lengths, samples.keys, samples.weighed),
+            **account_for(inputs, *samples.lengths, samples.keys, samples.weighed),
         },
         checks=catch_report.checks(strata, options),
         figures=[*annual.figures, catch_report.borrowing_figure(strata)],
@@ -162,5 +162,5 @@ def _annual(strata: list[RaisedStratum]) -> Result:
             "filled": weights.listing(),
         },
         figures=catch_report.annual_figures(thousands, weights.table),
-        notes=[weights.note()],
+        notes=weights.notes(),
     )

@@ -16,6 +16,9 @@ from .strata import Stratum, group_of, nafo_divisions
 Array = NDArray[np.float64]
 STRATUM = list(Stratum._fields)
 
+_EXPONENTS = (2.0, 4.5)
+_CONDITION_FACTORS = (0.05, 10)
+
 
 def regions_of(options: CatchAtAgeOptions, landings: InputTable) -> dict[str, Sequence[str]]:
     named = {region: nafo_divisions(region) for region in landings.frame["region"].unique()}
@@ -147,15 +150,19 @@ class Samples:
         fish = self.weighed.kept()
         chosen: dict[Stratum, tuple[tuple[object, ...], LengthWeight]] = {}
         length, weight = fish["length_mm"].to_numpy(), fish["weight_g"].to_numpy()
+        _check_units(self.weighed.table, length, weight)
         serves = np.zeros(len(fish), dtype=bool)
         for depth in (4, 2, 1, 0) if self.options.weights_by == "stratum" else (2, 1, 0):
             waiting = [stratum for stratum in strata if stratum not in chosen]
             groups = _rows_by(fish, STRATUM[:depth]) if waiting else {}
             for group in {stratum[:depth] for stratum in waiting} & groups.keys():
                 rows = groups[group]
-                # Fish of one size say nothing of the exponent.
-                if len(rows) >= self.options.min_weights and np.ptp(length[rows]) > 0:
-                    fit, serves[rows] = fit_length_weight(length[rows], weight[rows]), True
+                if len(rows) < self.options.min_weights or np.ptp(length[rows]) == 0:
+                    continue
+                fit = fit_length_weight(length[rows], weight[rows])
+                # Fish of much the same size can give any exponent.
+                if _EXPONENTS[0] < fit.exponent < _EXPONENTS[1]:
+                    serves[rows] = True
                     chosen |= {s: (group, fit) for s in waiting if s[:depth] == group}
         if len(chosen) < len(strata):
             raise self.weighed.table.error(
@@ -176,6 +183,22 @@ class Samples:
             for key, rows in _rows_by(records.frame, STRATUM).items():
                 wanted[rows] = key in used
             records.keep(wanted, "not needed")
+
+
+def _check_units(table: InputTable, length_mm: Array, weight_g: Array) -> None:
+    """Weights in kg would multiply the catch in numbers by a thousand."""
+    if not _CONDITION_FACTORS[0] < np.median(1e5 * weight_g / length_mm**3) < _CONDITION_FACTORS[1]:
+        raise table.error(
+            Text(
+                "a typical fish is {length} mm long and weighs {weight} g; give lengths in mm and "
+                "weights in g",
+                "un poisson typique mesure {length} mm et pèse {weight} g; donnez les longueurs en "
+                "mm et les masses en g",
+                length=np.median(length_mm),
+                weight=np.median(weight_g),
+            ),
+            column="weight_g",
+        )
 
 
 def _grouped(codes: pd.Series, groups: Mapping[str, Sequence[str]]) -> pd.Categorical:

@@ -59,7 +59,8 @@ def run(options: EggIndexOptions, inputs: Inputs) -> Result:
     mapped = _years_to_map(options, inputs, surveys)
     return Result(
         indicators=_indicators(annual),
-        tables=egg_report.tables(annual, surveys, mapped, nodes, options) | account_for(*uses),
+        tables=egg_report.tables(annual, surveys, mapped, nodes, options)
+        | account_for(inputs, *uses),
         checks=[_every_survey(problems), _in_season(surveys, options.season_tail)],
         figures=egg_report.figures(annual, mapped, nodes),
         notes=[

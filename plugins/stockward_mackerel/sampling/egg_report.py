@@ -14,6 +14,7 @@ from .options import EggIndexOptions
 from .spawning import Array
 from .terms import TERMS, YEAR
 
+_MAP_RANGE = 1000
 _CURVE_COLUMNS = ["year", "n", "y0", "a", "x0", "b", "rss"]
 _SEASON_COLUMNS = ["spawning_start", "spawning_peak", "spawning_end"]
 _TOW_COLUMNS = ["year", "station", "x", "y", "density_m2", "temperature_c", "incubation_h", "dep"]
@@ -95,6 +96,7 @@ def figures(annual: pd.DataFrame, mapped: Sequence[Survey], nodes: Array) -> lis
         y_label=TERMS["eggs_1e12"],
         y_log=bool((eggs.dropna() > 0).all()),
     )
+    floor = max(*(survey.kriged.prediction.max() for survey in mapped), 1) / _MAP_RANGE
     result = [
         Figure(
             "egg_index",
@@ -107,12 +109,14 @@ def figures(annual: pd.DataFrame, mapped: Sequence[Survey], nodes: Array) -> lis
         ),
         Figure(
             "egg_maps",
-            [_map(survey, nodes) for survey in mapped],
+            [_map(survey, nodes, floor) for survey in mapped],
             title=Text("Daily egg production", "Production quotidienne d’œufs"),
             caption=Text(
-                "Colours are kriged values, with any below zero shown as zero. Dots are stations.",
-                "Les couleurs sont les valeurs krigées, ramenées à zéro si elles sont négatives. "
-                "Les points sont les stations.",
+                "Colours are kriged values on a log scale that stops at {floor:.2g}. Dots are "
+                "stations.",
+                "Les couleurs sont les valeurs krigées, sur une échelle logarithmique qui s’arrête "
+                "à {floor:.2g}. Les points sont les stations.",
+                floor=floor,
             ),
             columns=min(2, len(mapped)),
         ),
@@ -136,8 +140,9 @@ def figures(annual: pd.DataFrame, mapped: Sequence[Survey], nodes: Array) -> lis
     return result
 
 
-def _map(survey: Survey, nodes: Array) -> Panel:
-    surface = Cells(nodes[:, 0], nodes[:, 1], survey.kriged.prediction.clip(0), label=TERMS["dep"])
+def _map(survey: Survey, nodes: Array, floor: float) -> Panel:
+    dep = survey.kriged.prediction.clip(floor)
+    surface = Cells(nodes[:, 0], nodes[:, 1], dep, label=TERMS["dep"], scale="log")
     stations = Points(survey.stations["x"], survey.stations["y"], hollow=True)
     return Panel(
         [surface, stations],
@@ -154,7 +159,7 @@ def _variogram(survey: Survey) -> Panel:
     return Panel(
         [
             Points(sample.distance, sample.semivariance, label=Text("Sample", "Expérimental")),
-            Line(distance, survey.variogram(distance), label=TERMS["model"]),
+            Line(distance, survey.variogram(distance), label=TERMS["model"], style="solid"),
         ],
         title=str(survey.year),
         x_label=Text("Distance (km)", "Distance (km)"),
@@ -170,7 +175,12 @@ def _season(survey: Survey) -> Panel | None:
     days = np.linspace(daily.index[0], daily.index[-1], 150)
     layers: list[Layer] = [
         Points(daily.index, daily["mean"], label=Text("Daily mean", "Moyenne quotidienne")),
-        Line(days, survey.curve.gsi(days), label=Text("Fitted curve", "Courbe ajustée")),
+        Line(
+            days,
+            survey.curve.gsi(days),
+            label=Text("Fitted curve", "Courbe ajustée"),
+            style="solid",
+        ),
     ]
     if np.isfinite(survey.median_day):
         layers.append(Guide(x=survey.median_day, label=Text("Survey", "Relevé")))

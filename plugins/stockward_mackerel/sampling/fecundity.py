@@ -8,7 +8,7 @@ from stockward import Inputs, Result, Table, Text
 
 from .at_age import Gaps, lines_by_age, on_grid
 from .options import FecundityOptions
-from .records import Records, account_for, selected_fish
+from .records import FEMALE, Records, account_for, selected_fish
 from .regressions import FecundityModel, fit_fecundity
 from .terms import TERMS
 
@@ -23,7 +23,7 @@ def run(options: FecundityOptions, inputs: Inputs) -> Result:
 
     ripe = selected_fish(inputs.table(options.fish), "ripe females", options)
     ripe.select("maturity_stage", options.ripe_stages, "other stage")
-    ripe.select("sex", ["F"], "other sex")
+    ripe.select("sex", FEMALE, "other sex")
     ripe.require_age(options.oldest_age)
     # Table S9 extrapolates the regression beyond the gonad weights that it was fitted to.
     _require_gonad(ripe, np.inf if published else options.max_gonad_g)
@@ -42,7 +42,7 @@ def run(options: FecundityOptions, inputs: Inputs) -> Result:
 
     title = Text("Fecundity at age", "Fécondité selon l’âge")
     axis = Text("Thousand eggs per female", "Milliers d’œufs par femelle")
-    notes = [gaps.note()]
+    notes = gaps.notes()
     if published:
         notes.append(
             Text(
@@ -69,7 +69,7 @@ def run(options: FecundityOptions, inputs: Inputs) -> Result:
                 terms=TERMS,
             ),
             "filled": gaps.listing(),
-            **account_for(counted, ripe),
+            **account_for(inputs, counted, ripe),
         },
         figures=[lines_by_age("fecundity", gaps.table / 1000, title, axis)],
         notes=notes,

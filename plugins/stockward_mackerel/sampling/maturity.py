@@ -99,10 +99,10 @@ def run_at_age(options: MaturityOptions, inputs: Inputs) -> Result:
                 terms=TERMS,
             ),
             "filled": gaps.listing(),
-            **account_for(records),
+            **account_for(inputs, records),
         },
         figures=[lines_by_age("maturity", gaps.table, title, axis, up_to=4)],
-        notes=[gaps.note()],
+        notes=gaps.notes(),
     )
 
 
@@ -144,7 +144,7 @@ def run_at_length(options: L50Options, inputs: Inputs) -> Result:
             )
         },
         values={"mean_l50": Value(l50.mean(), unit="mm", label=Text("Mean L50", "L50 moyenne"))},
-        tables={"ogives": Table(fits, title=label, terms=TERMS), **account_for(records)},
+        tables={"ogives": Table(fits, title=label, terms=TERMS), **account_for(inputs, records)},
         figures=[_l50_figure(fits, label, options.minimum_size_mm)],
         notes=notes,
     )

@@ -7,10 +7,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from stockward import InputTable, Table, Text
+from stockward import Inputs, InputTable, Table, Text
 
 from .options import FishSelection, Period
 from .terms import REASONS, TERMS, USES
+
+FEMALE = ("F", "female", "femelle")
+MALE = ("M", "male", "mâle")
+
+_ORDINARY = ("missing", "undetermined sex")
+_SOUND = ("not needed", "too few", "no fit")
+_TOLERATED_SHARE_OF_FAULTS = 0.05
 
 
 class Records:
@@ -94,6 +101,7 @@ class Records:
         screened = pd.DataFrame(
             {
                 "file": np.asarray(files, dtype=object)[file[first]],
+                "sheet": self.table.origin["sheet"].iloc[rows[first]].to_numpy(object),
                 "line": line[first],
                 "last_line": line[first] + n - 1,
                 "n": n,
@@ -104,7 +112,7 @@ class Records:
         )
         unreadable = pd.DataFrame(
             [
-                (r.file, r.line, r.line, 1, r.reason.en, r.column, np.nan)
+                (r.file, "", r.line, r.line, 1, r.reason.en, r.column, np.nan)
                 for r in self.table.left_out
             ],
             columns=screened.columns,
@@ -148,18 +156,39 @@ def selected_fish(table: InputTable, use: str, options: FishSelection) -> Record
     return records
 
 
-def account_for(*uses: Records) -> dict[str, Table]:
-    """The tables `record_counts` and `left_out`."""
+def _warn_of_faults(inputs: Inputs, records: Records, left_out: pd.DataFrame) -> None:
+    faults = left_out[(left_out["column"] != "") & ~left_out["reason"].isin(_ORDINARY)]
+    sound = records.is_kept.sum() + left_out["n"][left_out["reason"].isin(_SOUND)].sum()
+    share = len(faults) / max(len(faults) + sound, 1)
+    if share > _TOLERATED_SHARE_OF_FAULTS:
+        inputs.warn(
+            Text(
+                '{share:.0%} of the records for the {use} are faulty; see the table "left_out"',
+                "{share:.0%} des données pour cet usage ({use}) sont erronées; voyez le "
+                "tableau « left_out »",
+                share=share,
+                use=USES[records.use],
+            ),
+            records.table.place(column=faults["column"].mode()[0]),
+        )
+
+
+def account_for(inputs: Inputs, *uses: Records) -> dict[str, Table]:
+    """The tables `record_counts` and `left_out`, and a warning if many records are faulty."""
     counts, lists, terms = [], [], dict(TERMS)
     for records in uses:
         lists.append(records.left_out())
         counts.append((records.use, "used", "", int(records.is_kept.sum())))
         totals = lists[-1].groupby(["reason", "column"])["n"].sum().sort_values(ascending=False)
         counts += [(records.use, reason, column, n) for (reason, column), n in totals.items()]
+        _warn_of_faults(inputs, records, lists[-1])
         terms |= {row.reason.en: row.reason for row in records.table.left_out}
     listed = pd.concat(lists, ignore_index=True)
-    # Files and columns are named as the user's files name them, in either language.
-    terms = {name: name for name in listed["column"].unique() if name} | terms
+    # Sheets and columns are named as the user's files name them, in either language.
+    names = {*listed["column"].unique(), *listed["sheet"].unique()} - {""}
+    terms = {name: name for name in sorted(names)} | terms
+    if (listed["sheet"] == "").all():
+        listed = listed.drop(columns="sheet")
     return {
         "record_counts": Table(
             pd.DataFrame(counts, columns=["use", "reason", "column", "n"]),

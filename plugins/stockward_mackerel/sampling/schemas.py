@@ -43,7 +43,6 @@ LENGTH_FREQUENCIES = Schema(
         _raw("length_mm", "number", "The lower bound of the length class, in mm.", "longueur_mm"),
         _raw("n", "number", "The number of fish in the class."),
         _raw("length_type", "text", "How length was measured, such as fork.", required=False),
-        _raw("bin_mm", "number", "The width of the length class, in mm.", required=False),
     ]
 )
 

@@ -8,21 +8,21 @@ from stockward.figures import Figure, Guide, Panel, Points
 
 from .at_age import Gaps, on_grid
 from .options import SexRatioOptions
-from .records import account_for, is_among, selected_fish
+from .records import FEMALE, MALE, account_for, is_among, selected_fish
 from .terms import YEAR
 
 
 def run(options: SexRatioOptions, inputs: Inputs) -> Result:
     records = selected_fish(inputs.table(options.fish), "sex ratio", options)
     records.require("sex")
-    records.keep(is_among(records.frame["sex"], ["F", "M"]), "undetermined sex", "sex")
+    records.keep(is_among(records.frame["sex"], FEMALE + MALE), "undetermined sex", "sex")
     if options.by_age:
         records.require_age(options.oldest_age)
     sexed = records.kept()["year"].value_counts()
     records.keep(records.frame["year"].isin(sexed.index[sexed >= options.min_fish]), "too few")
     fish = records.kept()
     age = fish["age"].clip(upper=options.plus_age) if options.by_age else 1
-    fish = fish.assign(female=is_among(fish["sex"], ["F"]), age=age)
+    fish = fish.assign(female=is_among(fish["sex"], FEMALE), age=age)
 
     yearly, cells = fish.groupby("year")["female"], fish.groupby(["year", "age"])["female"]
     at_age = on_grid(cells.mean().where(cells.size() >= options.min_fish), options)
@@ -50,7 +50,7 @@ def run(options: SexRatioOptions, inputs: Inputs) -> Result:
         tables={
             "proportion_female": Table(gaps.table, title=label),
             "filled": gaps.listing(),
-            **account_for(records),
+            **account_for(inputs, records),
         },
         figures=[
             Figure(
@@ -60,5 +60,5 @@ def run(options: SexRatioOptions, inputs: Inputs) -> Result:
                 caption=Text("Bars are 95% limits.", "Les barres sont les limites à 95 %."),
             )
         ],
-        notes=[gaps.note()],
+        notes=gaps.notes(),
     )

@@ -71,6 +71,7 @@ BORROWING = {
 
 COLUMNS: dict[str, Text | str] = {
     "use": Text("Use", "Usage"),
+    "sheet": Text("Sheet", "Feuille"),
     "last_line": Text("Last line", "Dernière ligne"),
     "how": Text("Filled by", "Mode d’imputation"),
     "quarter": Text("Quarter", "Trimestre"),

@@ -144,3 +144,18 @@ def test_the_order_of_the_records_does_not_matter(catch, result, simulated, tabl
     fish = simulated["fish"].query("date < '2018'").sample(frac=1, random_state=1)
     shuffled = catch(fish=fish, adjacent_regions=[["4V3P", "4RST"]])
     pd.testing.assert_frame_equal(table(shuffled, "catch_at_age"), table(result, "catch_at_age"))
+
+
+def test_weights_in_kg_are_refused(catch, simulated):
+    fish = simulated["fish"].query("date < '2018'").eval("weight_g = weight_g / 1000")
+    with pytest.raises(InputError, match=r"weight_g.*weights in g"):
+        catch(fish=fish)
+
+
+def test_many_faulty_records_get_a_warning(catch, result, simulated):
+    frequencies = simulated["length_frequencies"].copy()
+    frequencies.loc[::5, "division"] = "4 T"
+    assert not result.warnings
+    assert '"division": 20% of the records' in str(
+        catch(length_frequencies=frequencies).warnings[0]
+    )

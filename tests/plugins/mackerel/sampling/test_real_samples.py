@@ -97,9 +97,9 @@ def test_fitted_variograms_give_the_published_daily_production(eggs, folder, ref
     result = eggs(proportion_spawned=folder / "published_egg_index.csv", years=[1979, 2018])
     surveys, published = table(result, "surveys"), reference("published_egg_index")
     # The published value of 2000 conflicts with its own index.
-    error = (surveys["kriged_dep"] / published["kriged_dep"] - 1).abs().drop(2000)
+    error = (surveys["kriged_dep"] / published["kriged_dep"] - 1).abs().drop(2000).dropna()
     assert error.median() < 0.03
-    assert error.max() < 0.15
+    assert (error < (surveys["kriged_dep_se"] / surveys["kriged_dep"])[error.index]).all()
     assert (surveys["eggs"] / published["tep_1e12"] / 1e12 - 1).abs().median() < 0.05
     far = result.tables["left_out"].frame.query("reason == 'far from the grid'")
     assert len(far) == 28
