@@ -1,6 +1,6 @@
 """Tables, indicators and figure panels, from frames with a row for each region, LFA and year."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -132,7 +132,7 @@ def series(rows: pd.DataFrame, column: str, label: Words, number: int) -> list[L
 
 
 def yearly_panel(
-    groups: dict[Words, pd.DataFrame], column: str, y_label: Words, *more: Layer, **style: Any
+    groups: Mapping[Any, pd.DataFrame], column: str, y_label: Words, *more: Layer, **style: Any
 ) -> Panel:
     """One line for each group of rows."""
     layers = [
@@ -166,6 +166,11 @@ def lfa_panels(frame: pd.DataFrame, column: str, y_label: Words) -> list[Panel]:
     ]
 
 
+def line(x: pd.Series, y: pd.Series, **style: Any) -> Layer:
+    """A line, or a point where one value would draw nothing."""
+    return Line(x, y, **style) if len(x) > 1 else Points(x, y, **style)
+
+
 def latest_over_earlier(rows: pd.DataFrame, x: str, y: str) -> list[Layer]:
     """A line for each year: the latest in colour, in front of the earlier ones."""
     years = list(rows[rows[y].notna()].groupby("year"))[-_EARLIER_YEARS - 1 :]
@@ -175,7 +180,7 @@ def latest_over_earlier(rows: pd.DataFrame, x: str, y: str) -> list[Layer]:
             Line(its[x], its[y], style="faint", label="" if index else earlier)
             for index, (_, its) in enumerate(years[:-1])
         ),
-        *(Line(its[x], its[y], label=str(year), series=0) for year, its in years[-1:]),
+        *(line(its[x], its[y], label=str(year), series=0) for year, its in years[-1:]),
     ]
 
 

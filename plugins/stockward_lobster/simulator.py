@@ -95,7 +95,7 @@ def _opening_day(year: int) -> int:
     return int(124 - 1.5 * (year - YEARS[0]))
 
 
-def _date(year: int, day: int) -> str:
+def _date(year: int, day: Any) -> str:
     return str(np.datetime64(f"{year}-01-01") + (day - 1))
 
 

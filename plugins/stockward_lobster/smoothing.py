@@ -1,4 +1,4 @@
-"""Fitting a GAM for a method: its failures and cautions as messages, and its convergence as a check."""
+"""Fitting a GAM for a method: its faults as messages, and its convergence as a check."""
 
 from typing import Any
 

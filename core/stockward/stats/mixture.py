@@ -12,8 +12,8 @@ from typing import Self
 import numpy as np
 from attrs import field, frozen
 from numpy.typing import NDArray
-from scipy.optimize import minimize
-from scipy.special import ndtr, softmax
+from scipy.optimize import OptimizeResult, minimize
+from scipy.special import ndtr
 
 from stockward.arrays import floats
 
@@ -90,12 +90,12 @@ class Classes:
         """Each class's probability (row) under each component, given that it was counted."""
         z = (self.edges[:, None] - means) / sds
         # Differences are taken in the nearer tail, where they do not cancel.
-        mass = np.where(z[:-1] > 0, -np.diff(ndtr(-z), axis=0), np.diff(ndtr(z), axis=0))
-        density = _density(z)
+        below, above, density = ndtr(z), ndtr(-z), _density(z)
+        mass = np.where(z[:-1] > 0, above[:-1] - above[1:], below[1:] - below[:-1])
         detection = self.detection.reshape(-1, 1)
         seen = detection * (mass + _TINY)
-        by_mean = -detection * np.diff(density, axis=0) / sds
-        by_sd = -detection * np.diff(density * z, axis=0)
+        by_mean = detection * (density[:-1] - density[1:]) / sds
+        by_sd = detection * (density[:-1] * z[:-1] - density[1:] * z[1:])
         total = seen.sum(axis=0)
         chance = seen / total
         return (
@@ -142,8 +142,8 @@ class _Likelihood:
 
     def unpack(self, packed: Floats) -> Mixture:
         logits, means, log_sds = np.concatenate([[0.0], packed]).reshape(3, self.count)
-        scale = self.scale
-        return Mixture(softmax(logits), self.centre + scale * means, scale * np.exp(log_sds))
+        scale, odds = self.scale, np.exp(logits)
+        return Mixture(odds / odds.sum(), self.centre + scale * means, scale * np.exp(log_sds))
 
     def __call__(self, packed: Floats) -> tuple[float, Floats]:
         mixture = self.unpack(packed)
@@ -155,7 +155,7 @@ class _Likelihood:
         )
         return -float(self.weights @ np.log(total)), -slopes.ravel()[1:]
 
-    def mean_se(self, packed: Floats, free: Floats) -> Floats:
+    def mean_se(self, packed: Floats, free: NDArray[np.bool_]) -> Floats:
         steps = 1e-5 * np.eye(len(packed))[free]
         hessian = np.array([(self(packed + h)[1] - self(packed - h)[1])[free] for h in steps])
         information = (hessian + hessian.T) / 4e-5 * self.sample.counts.sum()
@@ -178,19 +178,23 @@ def _expectation_maximisation(sample: Measurements, mixture: Mixture) -> Mixture
     return mixture
 
 
-def fit_mixture(sample: Sample, start: Mixture) -> MixtureFit:
-    """The maximum of the likelihood that is reached from `start`."""
+def _climb(sample: Sample, start: Mixture, tolerance: float) -> tuple[_Likelihood, OptimizeResult]:
     if isinstance(sample, Measurements):
         start = _expectation_maximisation(sample, start)
     likelihood = _Likelihood(sample, len(start.means))
-    found = minimize(
+    return likelihood, minimize(
         likelihood,
         likelihood.pack(start),
         jac=True,
         method="L-BFGS-B",
         bounds=likelihood.bounds,
-        options={"ftol": 1e-14, "gtol": 1e-8, "maxiter": 1000, "maxcor": 25},
+        options={"ftol": tolerance, "gtol": 1e-8, "maxiter": 1000, "maxcor": 25},
     )
+
+
+def fit_mixture(sample: Sample, start: Mixture) -> MixtureFit:
+    """The maximum of the likelihood that is reached from `start`."""
+    likelihood, found = _climb(sample, start, 1e-13)
     free = (found.x > likelihood.bounds[:, 0]) & (found.x < likelihood.bounds[:, 1])
     fitted = likelihood.unpack(found.x)
     order = np.argsort(fitted.means)
@@ -236,6 +240,8 @@ def select_mixture(sample: Sample, most: int) -> list[MixtureFit]:
     distinct = int(np.count_nonzero(sample.counts))
     for count in range(1, max(1, min(most, distinct // 3)) + 1):
         starts = _starts(sample, count, fits[-1].mixture if fits else None)
-        tried = [fit_mixture(sample, start) for start in starts]
-        fits.append(max(tried, key=lambda fit: (fit.converged, fit.log_likelihood)))
+        # Starts are compared once they gain under a thousandth of a log-likelihood unit a step.
+        rough = [_climb(sample, start, 1e-4 / sample.counts.sum()) for start in starts]
+        likelihood, best = min(rough, key=lambda climbed: climbed[1].fun)
+        fits.append(fit_mixture(sample, likelihood.unpack(best.x)))
     return fits

@@ -91,7 +91,8 @@ def _add_sums(parts: dict[Key, _Part], regions: int) -> None:
 
 
 def _table(parts: dict[Key, _Part], reasons: dict[Key, str]) -> pd.DataFrame:
-    keys, columns = [*parts, *reasons], {}
+    keys = [*parts, *reasons]
+    columns: dict[str, np.ndarray] = {}
     for name in _QUANTITIES:
         values = np.full((len(keys), _DRAWS + 1), np.nan)
         values[: len(parts)] = np.reshape(
@@ -130,7 +131,7 @@ def _figure(table: pd.DataFrame, name: str, adjusted: bool) -> Figure:
     panels = []
     for region, rows in outputs.regions(table):
         rows = rows.assign(lower=rows[f"{name}_lower"], upper=rows[f"{name}_upper"])
-        groups = outputs.by_code(rows, "sex")
+        groups = {outputs.words(sex): rows[rows["sex"] == sex] for sex in ("male", "female", ALL)}
         if name == "biomass" and adjusted:
             both = rows[rows["sex"] == ALL]
             reported = Text(

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stockward import Inputs, Result, Text
+from stockward import Indicator, Inputs, Result, Text
 from stockward.figures import Figure, Layer, Line, Panel, Points
 from stockward_lobster import outputs
 from stockward_lobster.assessment import mortality
@@ -152,7 +152,7 @@ def _figures(table: pd.DataFrame, options: CatchCurveOptions) -> list[Figure]:
 def run(options: CatchCurveOptions, inputs: Inputs) -> Result:
     records = read_samples(inputs, options.samples, options.areas, "sex")
     table = _curves(of_trap_type(records, inputs, options.samples, "commercial"), options)
-    found = {}
+    found: dict[str, Indicator] = {}
     for sex, rows in table.groupby("sex", sort=False):
         label = Text("Total mortality Z: {sex}", "Mortalité totale Z : {sex}", sex=TERMS[sex])
         found |= outputs.indicators(rows, "z", f"z_{sex}", label, Text("per year", "par an"))

@@ -177,13 +177,11 @@ def _figures(table: pd.DataFrame) -> list[Figure]:
                 early["year"], early["reported"], hollow=True, series=0, label=TERMS["preliminary"]
             )
         ]
-        compared.append(
-            outputs.yearly_panel({**kinds}, "y", tonnes, *marks[: len(early)], title=title)
-        )
+        compared.append(outputs.yearly_panel(kinds, "y", tonnes, *marks[: len(early)], title=title))
         if "issued" in rows:
             counts = {TERMS[k]: rows.assign(y=rows[k]) for k in ("issued", "selling")}
             licences.append(
-                outputs.yearly_panel({**counts}, "y", Text("Licences", "Permis"), title=title)
+                outputs.yearly_panel(counts, "y", Text("Licences", "Permis"), title=title)
             )
     figures = [
         Figure("landings", compared, title=Text("Landings by region", "Débarquements par région")),
@@ -191,6 +189,11 @@ def _figures(table: pd.DataFrame) -> list[Figure]:
             "landings-by-lfa",
             outputs.lfa_panels(table, "reported", tonnes),
             title=Text("Reported landings by LFA", "Débarquements déclarés par ZPH"),
+        ),
+        Figure(
+            "adjusted-by-lfa",
+            outputs.lfa_panels(table, "adjusted", tonnes) if "adjusted" in table else [],
+            title=Text("Adjusted landings by LFA", "Débarquements ajustés par ZPH"),
         ),
         Figure(
             "licences",

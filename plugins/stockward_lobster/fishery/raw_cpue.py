@@ -1,9 +1,11 @@
 """Unstandardised CPUE: the mean over trips of lobsters per trap."""
 
+from typing import Any
+
 import pandas as pd
 
 from stockward import Inputs, Result, Text
-from stockward.figures import Figure, Layer, Line, Panel
+from stockward.figures import Figure, Layer, Panel
 from stockward_lobster import outputs
 from stockward_lobster.methods.fishery import RawCpueOptions
 from stockward_lobster.methods.schemas import ALL
@@ -23,9 +25,9 @@ _KEYS = ["source", *YEARLY]
 _RECENT_YEARS = 6
 
 
-def _season_panel(lines: dict[outputs.Words, pd.DataFrame], title: outputs.Words) -> Panel:
+def _season_panel(lines: dict[Any, pd.DataFrame], title: outputs.Words) -> Panel:
     layers: list[Layer] = [
-        Line((rows["first_day"] + rows["last_day"]) / 2, rows["cpue"], label=label)
+        outputs.line((rows["first_day"] + rows["last_day"]) / 2, rows["cpue"], label=label)
         for label, rows in lines.items()
     ]
     return Panel(layers, x_label=TERMS["day"], y_label=TERMS["cpue"], title=title, y_from_zero=True)
@@ -43,9 +45,7 @@ def _figures(by_year: pd.DataFrame, by_period: pd.DataFrame, main: str) -> list[
         seasons.append(_season_panel({str(year): its for year, its in years}, title))
         latest = rows[~whole & (rows["year"] == years[-1][0])].groupby("lfa", observed=True)
         if lines := {outputs.lfa_words(lfa): its for lfa, its in latest}:
-            lfa_seasons.append(
-                _season_panel({**lines}, outputs.in_region(title, str(years[-1][0])))
-            )
+            lfa_seasons.append(_season_panel(lines, outputs.in_region(title, str(years[-1][0]))))
     of_main = "" if main == ALL else Text("Source: {name}.", "Source : {name}.", name=main)
     figures = [
         Figure("by-source", by_source, title=Text("CPUE by logbook source", "CPUE par source")),

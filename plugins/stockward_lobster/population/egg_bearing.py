@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stockward import Inputs, Problem, Result, Text
-from stockward.figures import Band, Figure, Guide, Layer, Panel, Points
+from stockward.figures import Band, Cells, Figure, Guide, Layer, Panel, Points
 from stockward.stats.gam import Gam, GamError, Linear, QuasiBinomial, Tensor, fit_gam
 from stockward_lobster import outputs
 from stockward_lobster.methods.population import EggBearingOptions
@@ -87,6 +87,23 @@ def _cl50(curve: pd.DataFrame) -> pd.DataFrame:
     return table.assign(lower=table["lower"].where(bounded), upper=table["upper"].where(bounded))
 
 
+def _surface(curve: pd.DataFrame) -> Figure:
+    panels = [
+        Panel(
+            [Cells(rows["cl_mm"], rows["year"], rows["proportion"], label=TERMS["proportion"])],
+            x_label=TERMS["cl_mm"],
+            y_label=TERMS["year"],
+            title=outputs.area_words(region, ALL),
+        )
+        for region, rows in outputs.regions(curve)
+    ]
+    title = Text(
+        "Fitted share with eggs by size and year",
+        "Proportion ajustée de femelles œuvées par taille et année",
+    )
+    return Figure("surface", panels, title=title)
+
+
 def _figures(
     curve: pd.DataFrame, observed: pd.DataFrame, cl50: pd.DataFrame, legal_mm: float
 ) -> list[Figure]:
@@ -132,6 +149,7 @@ def _figures(
             ),
         ),
         *([Figure("cl50", [trend], title=_LABEL)] if trend.layers else []),
+        _surface(curve),
         Figure(
             "residuals",
             [fit],

@@ -20,7 +20,11 @@ from stockward.stats.mixture import (
 from stockward_lobster import outputs
 from stockward_lobster.methods.schemas import ALL
 from stockward_lobster.methods.sizes import SizeModesOptions
-from stockward_lobster.population.escape import require_selectivity, selectivity_at
+from stockward_lobster.population.escape import (
+    LEAST_SELECTIVITY,
+    require_selectivity,
+    selectivity_at,
+)
 from stockward_lobster.records.calendar import PERIODS_A_MONTH, month_of
 from stockward_lobster.records.release import Records
 from stockward_lobster.records.samples import of_sex, of_trap_type, read_samples, sift
@@ -112,16 +116,19 @@ def _rows(
 def _panel(
     modes: _Modes, components: np.ndarray, sizes: np.ndarray, kept: np.ndarray, truncation: bool
 ) -> Panel:
-    # The fit is to the catch, where one small lobster cannot swamp the picture.
-    shown = modes.chosen.expected if truncation else components
-    observed = modes.counts if truncation else modes.counts / kept
+    present = modes.counts / kept
+    # The fitted total, as the observed one can hang on a single small lobster.
+    fitted = (
+        modes.counts.sum() * (modes.chosen.expected.sum(axis=1) @ (1 / kept)) if truncation else 0
+    )
+    observed = np.where(kept >= LEAST_SELECTIVITY, present / (fitted or present.sum()), np.nan)
     layers: list[Layer] = [
-        Bars(sizes, observed / observed.sum(), label=TERMS["observed"], series=0),
+        Bars(sizes, observed, label=TERMS["observed"], series=0),
         *(
             Line(sizes, mode, style="dashed", series=2, label="" if i else TERMS["mode"])
-            for i, mode in enumerate(shown.T)
+            for i, mode in enumerate(components.T)
         ),
-        Line(sizes, shown.sum(axis=1), label=TERMS["fitted"], series=1, style="solid"),
+        Line(sizes, components.sum(axis=1), label=TERMS["fitted"], series=1, style="solid"),
     ]
     sex = modes.key["sex"]
     title = (
@@ -262,14 +269,17 @@ def run(options: SizeModesOptions, inputs: Inputs) -> Result:
     title = Text("Size modes", "Modes de taille")
     caption = Text(
         "Shares are of the lobsters in the size window, allowing for escape. A mode whose mean is "
-        "outside the window is known by its tail alone. Standard errors take selectivity as known.",
+        "outside the window is known by its tail alone. Standard errors take selectivity as "
+        "known.",
         "Les proportions portent sur les homards de la plage de tailles, compte tenu de la "
         "sélectivité. Un mode dont la moyenne est hors de la plage n’est connu que par sa queue. Les "
         "erreurs types supposent la sélectivité connue.",
     )
-    as_caught = Text(
-        "Sizes as caught, with the modes as the traps would catch them.",
-        "Tailles telles que capturées, et modes tels que les casiers les captureraient.",
+    adjusted = Text(
+        "Adjusted for escape. Sizes of selectivity under {least:.0%} are fitted but not drawn.",
+        "Ajusté selon la sélectivité. Les tailles dont les casiers retiennent moins de {least:.0%} "
+        "sont modélisées, mais non tracées.",
+        least=LEAST_SELECTIVITY,
     )
     return records.result(
         tables={
@@ -277,8 +287,6 @@ def run(options: SizeModesOptions, inputs: Inputs) -> Result:
             "choice": outputs.table(choice, Text("The number of modes", "Le nombre de modes")),
         },
         checks=_checks(found, options),
-        figures=[
-            Figure("modes", panels, title=title, caption=as_caught if options.truncation else "")
-        ],
+        figures=[Figure("modes", panels, title=title, caption=adjusted if kept.min() < 1 else "")],
         notes=notes,
     )

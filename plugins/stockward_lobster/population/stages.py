@@ -29,7 +29,7 @@ _STAGES = (
     "legal_egg_bearing",
 )
 _SIZES = ("mean_size", "size_with_eggs")
-_UNITS = {
+_UNITS: dict[str, outputs.Words] = {
     **dict.fromkeys(_STAGES, PER_TRAP),
     **dict.fromkeys(_SIZES, "mm"),
     "proportion_female": "1",

@@ -152,7 +152,8 @@ def partition(keys: Mapping[str, Codes], identifiers: Sequence[Codes], areas: Ar
     code for each row, or -1 where it is missing: an unknown licence never counts towards five.
     """
     cell_of, cells = _cells([keys[k] for k in ("source", "lfa", "year", "period")], identifiers)
-    strata, released = defaultdict(list), defaultdict(list)
+    strata = defaultdict(list)
+    released: dict[str, list[Cell]] = defaultdict(list)
     for cell in cells:
         strata[cell.source, areas.region_of[cell.lfa]].append(cell)
     blocks: list[tuple[int, Group, int, int, int]] = []

@@ -24,6 +24,27 @@ class Fault:
     file: str
     line: int
 
+    @property
+    def warning(self) -> Text:
+        place = Text("{file}, line {line}", "{file}, ligne {line}", file=self.file, line=self.line)
+        if self.column:
+            place = Text(
+                '{at}, column "{name}"', "{at}, colonne « {name} »", at=place, name=self.column
+            )
+        what = Text("left out: {why}", "exclusion : {why}", why=self.reason)
+        return Problem(_first_of(what, self.rows), place).text
+
+
+def _first_of(what: Text, count: int) -> Text:
+    if count == 1:
+        return what
+    return Text(
+        "{what} (the first of {count:,} rows)",
+        "{what} (la première de {count:,} lignes)",
+        what=what,
+        count=count,
+    )
+
 
 class Sieve:
     """Which rows of a table are kept. A row counts under the first reason found against it."""
@@ -32,14 +53,14 @@ class Sieve:
         self.table = table
         self.frame = table.frame
         self.keep = np.ones(len(table.frame), dtype=bool)
-        self.warnings: list[Text] = []
         unread: dict[tuple[Text, str], list[Any]] = {}
-        for row in {(row.file, row.line): row for row in reversed(table.left_out)}.values():
+        for row in table.left_out:
             unread.setdefault((row.reason, row.column), []).append(row)
         self.faults = [
-            Fault(reason, column, len(rows), rows[-1].file, rows[-1].line)
-            for (reason, column), rows in reversed(unread.items())
+            Fault(reason, column, len(rows), rows[0].file, rows[0].line)
+            for (reason, column), rows in unread.items()
         ]
+        self.warnings = [fault.warning for fault in self.faults]
 
     def _found(self, bad: Any) -> tuple[int, Any]:
         """How many of the kept rows are bad, and the label of the first."""
@@ -52,8 +73,7 @@ class Sieve:
             file, line = self.table.origin.loc[first, ["file", "line"]]
             self.faults.append(Fault(reason, column, count, str(file), int(line)))
             self.keep &= ~np.asarray(bad)
-            left_out = Text("left out: {why}", "exclusion : {why}", why=reason)
-            self.warnings.append(self._problem(left_out, count, first, column).text)
+            self.warnings.append(self.faults[-1].warning)
 
     def refuse(self, bad: Any, reason: Text, column: str = "") -> None:
         count, first = self._found(bad)
@@ -66,14 +86,7 @@ class Sieve:
             self.warnings.append(self._problem(reason, count, first, column).text)
 
     def _problem(self, reason: Text, count: int, first: Any, column: str) -> Problem:
-        if count > 1:
-            reason = Text(
-                "{what} (the first of {count:,} rows)",
-                "{what} (la première de {count:,} lignes)",
-                what=reason,
-                count=count,
-            )
-        return Problem(reason, self.table.place(first, column or None))
+        return Problem(_first_of(reason, count), self.table.place(first, column or None))
 
     def require(self, *any_of: str) -> None:
         """Refuse a table that has none of these optional columns."""
