@@ -62,8 +62,8 @@ def tables(
             _operating_models(options, fits, lrps),
             Text("Operating models", "Modèles d’exploitation"),
             Text(
-                "Each model has the reference points of its own fit.",
-                "Chaque modèle a les points de référence de son propre ajustement.",
+                "F and SSB are those of the last fitted year.",
+                "F et la BSR sont celles de la dernière année ajustée.",
             ),
         ),
         "minimum_rebuilding": (
