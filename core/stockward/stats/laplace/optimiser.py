@@ -46,10 +46,12 @@ class Search:
             before = point.nll
             point, _ = self._descend(point, curvature, _CLOSE)
             point = self._moved(point, point.parameters, 0) or point
-            hessian = self._hessian(point)
+            metric = self._metric(point)
+            hessian = self._hessian(point, metric)
             if not np.isfinite(hessian).all():
                 break
-            curvature = _positive(hessian)
+            # Without the ridge, rounding would send a parameter that has no effect to its bound.
+            curvature = _positive(hessian) + 1e-9 * metric
             if self._step(point, curvature, curvature, np.inf)[1] < 100 * _CLOSE:
                 return self._polished(point, curvature), hessian
             if before - point.nll < _CLOSE:
@@ -146,11 +148,11 @@ class Search:
         guesses = [predicted, point.states] if gain > 0.1 else [predicted]
         return self.objective.at(parameters, guesses, float(np.clip(gain * 1e-3, 1e-17, 1e-3)))
 
-    def _hessian(self, point: Point) -> Array:
+    def _hessian(self, point: Point, metric: Array) -> Array:
         """Differences of the exact gradient. Fixed parameters get a row of the identity."""
         estimated = self.lower < self.upper
         hessian = np.eye(len(estimated))
-        errors = 1 / np.sqrt(np.diag(self._metric(point)))
+        errors = 1 / np.sqrt(np.diag(metric))
         for which in np.flatnonzero(estimated):
             parameters = point.parameters.copy()
             change = _DIFFERENCE * errors[which]

@@ -18,13 +18,13 @@ Layout = tuple[tuple[str, int], ...]
 class Named:
     """The symbols of one year, or the parameters: read one as `year.catch` or `year["catch"]`."""
 
-    def __init__(self, symbols: Mapping[str, Any]) -> None:
-        self._symbols = symbols
+    def __init__(self, symbols: Any, places: Mapping[str, slice]) -> None:
+        self._symbols, self._places = symbols, places
 
     def __getitem__(self, name: str) -> Any:
-        if name not in self._symbols:
+        if name not in self._places:
             raise KeyError(f'the model uses "{name}", which is not among {", ".join(self)}')
-        return self._symbols[name]
+        return self._symbols[self._places[name]]
 
     def __getattr__(self, name: str) -> Any:
         try:
@@ -33,7 +33,7 @@ class Named:
             raise AttributeError(*error.args) from None
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._symbols)
+        return iter(self._places)
 
 
 def layout_of(variables: Mapping[str, Array]) -> Layout:
@@ -82,21 +82,19 @@ def trace(
     state_rows = casadi.SX.sym("state", sum(width for _, width in states), span)
     data_rows = casadi.SX.sym("data", sum(width for _, width in data), span)
     parameters = casadi.SX.sym("parameter", len(names))
-    years = [
-        Named(_name(state_rows[:, lag], states) | _name(data_rows[:, lag], data))
-        for lag in range(span)
-    ]
+    places, rows = _places(states + data), casadi.vertcat(state_rows, data_rows)
+    years = [Named(row, places) for row in casadi.horzsplit(rows)]
     chains = Chains(casadi.vertcat(casadi.vec(state_rows), parameters))
     with chains.recording():
-        value = function(*years, Named(_name(parameters, tuple((name, 1) for name in names))))
+        value = function(*years, Named(parameters, _places(tuple((name, 1) for name in names))))
     parts = value if isinstance(value, list | tuple) else [value]
     column = casadi.vertcat(casadi.SX(0, 1), *parts)
     return Traced(casadi.vec(state_rows), parameters, casadi.vec(data_rows), column, chains)
 
 
-def _name(row: Any, layout: Layout) -> dict[str, Any]:
+def _places(layout: Layout) -> dict[str, slice]:
     offsets = np.cumsum([0, *(width for _, width in layout)]).tolist()
-    return {name: row[offsets[i] : offsets[i + 1]] for i, (name, _) in enumerate(layout)}
+    return {name: slice(offsets[i], offsets[i + 1]) for i, (name, _) in enumerate(layout)}
 
 
 @attrs.frozen(eq=False)

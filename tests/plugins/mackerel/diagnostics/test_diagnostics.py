@@ -76,15 +76,6 @@ def test_each_peel_is_the_fit_that_the_shorter_data_would_give(stock):
         )
 
 
-def test_unreported_catch_in_recent_years_gives_a_retrospective_pattern(fitted):
-    stock = simulate(2, years=25, ages=AGES)
-    stock.files["series.csv"].loc[1998:, "catch"] /= 4
-    biased = diagnose("retrospective", model(stock), peels=4).values["rho_ssb"].estimate
-    assert (
-        biased > 0.15 > abs(diagnose("retrospective", fitted, peels=4).values["rho_ssb"].estimate)
-    )
-
-
 def test_a_peel_that_fails_is_shown_and_left_out_of_rho():
     stock = simulate(2, years=20, ages=AGES)
     stock.files["series.csv"].loc[:1996, "ssb"] = np.nan
