@@ -93,10 +93,12 @@ def _by_zone(summaries: Sequence[Summary]) -> Text:
     counts = Counter(summary.zone for summary in summaries)
     zones = [zone for zone in ZONES if counts[zone]]
     if len(summaries) == 1:
+        latest = summaries[0].latest
         return Text(
-            "At its latest assessment, the stock “{name}” was {place}.",
-            "À sa dernière évaluation, le stock « {name} » était {place}.",
+            "“{name}” was {place}{when}.",
+            "Le stock « {name} » était {place}{when}.",
             name=summaries[0].stock.words("name"),
+            when=Text(" in {year}", " en {year}", year=latest.year) if latest else "",
             place=_PLACES[zones[0]],
         )
     verb = Text("was ", "était ") if counts[zones[0]] == 1 else Text("were ", "étaient ")
@@ -117,7 +119,7 @@ def _by_zone(summaries: Sequence[Summary]) -> Text:
 
 def _years(summaries: Sequence[Summary]) -> Words:
     years = [summary.latest.year for summary in summaries if summary.latest]
-    if not years:
+    if not years or len(summaries) == 1:
         return ""
     if min(years) == max(years):
         return Text("The assessment year is {y}.", "L’année d’évaluation est {y}.", y=years[0])

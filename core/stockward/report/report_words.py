@@ -76,6 +76,7 @@ WORDS = {
     "p_zone": Text("Probability of the zone", "Probabilité de la zone"),
     "figure": Text("Figure", "Figure"),
     "more_figures": Text("More figures", "Autres figures"),
+    "scroll": Text("Scroll sideways for the rest", "Faites défiler pour voir la suite"),
     "quantity": Text("Quantity", "Grandeur"),
     "estimates": Text("Estimates", "Estimations"),
     "checks": Text("Checks", "Vérifications"),

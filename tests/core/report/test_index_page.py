@@ -74,7 +74,7 @@ def test_extreme_ratios_stay_on_the_scale_and_are_marked():
 
 def test_no_stock_one_stock_and_a_failed_stock():
     assert "No stock has been assessed yet." in render_index([], "en")
-    assert "the stock “Cod” was in the critical zone" in render_index(STOCKS[:1], "en")
+    assert "“Cod” was in the critical zone in 2020." in render_index(STOCKS[:1], "en")
     failed = Summary(stock=identity(region=""), ok=False, reason="a.csv is missing")
     assert "Cod Failed Gadus morhua No region given Unknown a.csv is missing." in words(
         section(render_index([failed], "en"), "stocks")

@@ -72,7 +72,8 @@ def _is_grid(panel: Panel) -> bool:
     """Whether it needs a page's width: a table of cells or bubbles, or many categories."""
     gridded = any(isinstance(layer, Cells | Bubbles) for layer in panel.layers)
     named = any(len(str(name)) > 14 for name in panel.y_ticks.values())
-    return (gridded and not panel.equal_aspect) or named or len(panel.x_ticks) > 6
+    letters = sum(len(str(name)) + 1 for name in panel.x_ticks.values())
+    return (gridded and not panel.equal_aspect) or named or letters > 55
 
 
 def _columns(figure: Figure) -> int:

@@ -90,6 +90,8 @@ def _guide_style(guide: Guide, named: dict[str, list[str]]) -> Style:
     if str(guide.label) not in earlier:
         earlier.append(str(guide.label))
     place = earlier.index(str(guide.label))
+    # A named plain guide is dashed, or a legend could not tell it from a faint line.
+    place += guide.kind == "plain"
     if not place:
         return style
     return evolve(style, dash=_GUIDE_DASHES[(place - 1) % len(_GUIDE_DASHES)], round=False)
