@@ -31,13 +31,15 @@ def model_figures(fit: CcamFit, annual: dict[str, LogNormal]) -> list[Figure]:
 
 def _catch(fit: CcamFit, catch: Array) -> Figure:
     data = fit.data
-    known: Layer = Points(data.years, data.catch_upper, label=words.OBSERVED, hollow=True)
+    known: Layer = Points(
+        data.years, data.catch_upper, label=Text("Observed", "Observées"), series=1
+    )
     title = Text("Observed and estimated catch", "Captures observées et estimées")
     if (data.catch_lower < data.catch_upper).any():
         known = Band(data.years, data.catch_lower, data.catch_upper, label=Text("Bounds", "Bornes"))
         title = Text("Catch within its bounds", "Captures à l’intérieur de leurs bornes")
     fished = data.years <= data.years[np.isfinite(data.catch_weight[:, 0])].max()
-    line = Line(data.years[fished], catch[fished], label=Text("Estimated", "Estimées"))
+    line = Line(data.years[fished], catch[fished], label=Text("Estimated", "Estimées"), series=0)
     panel = Panel([known, line], x_label=words.YEAR, y_label=words.CATCH_AXIS, y_from_zero=True)
     return Figure("catch", [panel], title=title)
 

@@ -163,6 +163,7 @@ def _ordinary_figure(x: Observations, frame: pd.DataFrame) -> Figure:
     return Figure(
         x.name,
         panels,
+        columns=2 if x.ages else 3,
         title=Text("Residuals: {source}", "Résidus : {source}", source=x.label),
         caption=Text(
             "A residual is the observed less the fitted value, over its SD.",

@@ -77,34 +77,36 @@ def _relative_difference(fit: CcamFit, full: Estimates, peel: Outcome, name: str
     return float(peel.annual[name].estimate[row] / full.annual[name].estimate[row] - 1)
 
 
+def _layers(
+    fit: CcamFit, full: Estimates, peels: list[Outcome], name: str, first: int
+) -> list[Layer]:
+    """The years from row `first`, with the full fit drawn over the peels."""
+    shown = slice(first, _last_row(fit, full, name) + 1)
+    years, (lower, upper) = full.years[shown], full.annual[name].limits
+    lines: list[Layer] = []
+    ends: list[Layer] = []
+    for series, peel in enumerate(peels, start=1):
+        if isinstance(peel, Estimates):
+            rows = slice(first, _last_row(fit, peel, name) + 1)
+            x, y = peel.years[rows], peel.annual[name].estimate[rows]
+            lines.append(Line(x, y, series=series, style="solid"))
+            ends.append(Points(x[-1:], y[-1:], series=series, label=str(peel.years[-1])))
+    label = Text("All years", "Toutes les années")
+    whole = Line(years, full.annual[name].estimate[shown], series=0, label=label)
+    return [Band(years, lower[shown], upper[shown], series=0), *lines, whole, *ends]
+
+
 def _figure(fit: CcamFit, full: Estimates, peels: list[Outcome], rho: dict[str, float]) -> Figure:
-    first = max(0, len(full.years) - len(peels) - _YEARS_BEFORE_PEELS)
+    def panel(name: str, first: int, axis: Text, title: Text | str) -> Panel:
+        layers = _layers(fit, full, peels, name, first)
+        return Panel(layers, x_label=words.YEAR, y_label=axis, title=title, y_from_zero=True)
+
+    recent = max(0, len(full.years) - len(peels) - _YEARS_BEFORE_PEELS)
     axes = (words.SSB_AXIS, words.fbar_label(fit.settings), words.RECRUITMENT_AXIS)
-    panels = []
+    panels = [panel("ssb", 0, words.SSB_AXIS, Text("Whole series", "Série entière"))]
     for name, axis in zip(QUANTITIES, axes, strict=True):
-        shown = slice(first, _last_row(fit, full, name) + 1)
-        lower, upper = full.annual[name].limits
-        years, label = full.years[shown], Text("All years", "Toutes les années")
-        layers: list[Layer] = [
-            Band(years, lower[shown], upper[shown], series=0),
-            Line(years, full.annual[name].estimate[shown], series=0, label=label),
-        ]
-        for series, peel in enumerate(peels, start=1):
-            if isinstance(peel, Estimates):
-                shown = slice(first, _last_row(fit, peel, name) + 1)
-                x, y = peel.years[shown], peel.annual[name].estimate[shown]
-                layers.append(Line(x, y, series=series, style="solid"))
-                layers.append(Points(x[-1:], y[-1:], series=series, label=str(peel.years[-1])))
-        title = Text("Mohn’s rho = {rho:.2f}", "Rho de Mohn = {rho:.2f}", rho=rho[name])
-        panels.append(
-            Panel(
-                layers,
-                x_label=words.YEAR,
-                y_label=axis,
-                title=title if np.isfinite(rho[name]) else "",
-                y_from_zero=True,
-            )
-        )
+        rho_is = Text("Mohn’s rho = {rho:.2f}", "Rho de Mohn = {rho:.2f}", rho=rho[name])
+        panels.append(panel(name, recent, axis, rho_is if np.isfinite(rho[name]) else ""))
     failed = [int(full.years[-1]) - k for k, x in enumerate(peels, start=1) if isinstance(x, str)]
     caption = Text(
         "Each line is the fit to the data up to its marked year. The band is the 95% limits of the "
@@ -114,4 +116,4 @@ def _figure(fit: CcamFit, full: Estimates, peels: list[Outcome], rho: dict[str, 
         failed=Text(" Failed: {x}.", " Échecs : {x}.", x=failed) if failed else "",
     )
     title = Text("Retrospective patterns", "Patrons rétrospectifs")
-    return Figure("retrospective", panels, title=title, caption=caption, columns=1, share_x=True)
+    return Figure("retrospective", panels, title=title, caption=caption, columns=2)
