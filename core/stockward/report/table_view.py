@@ -13,7 +13,7 @@ from stockward.report.vocabulary import COMMON_TERMS, MISSING, format_quantity
 from stockward.result import Table
 from stockward.text import Language, Text, Words
 
-_MOST_ROWS = 80
+_MOST_ROWS = 120
 _ROWS_AT_EACH_END = 10
 _MOST_COLUMNS = 32
 _LONGEST_CELL = 400
