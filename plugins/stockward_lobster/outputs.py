@@ -1,13 +1,14 @@
 """Tables, indicators and figure panels, from frames with a row for each region, LFA and year."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from attrs import evolve
 
 from stockward import Indicator, Table, Text
-from stockward.figures import Band, Guide, Layer, Line, Panel, Points
+from stockward.figures import Band, Figure, Guide, Layer, Line, Panel, Points
 from stockward_lobster.methods.schemas import ALL
 from stockward_lobster.records.areas import slug
 from stockward_lobster.terms import TERMS
@@ -187,6 +188,22 @@ def latest_over_earlier(rows: pd.DataFrame, x: str, y: str) -> list[Layer]:
 def legal_size(mm: float, *, upright: bool = True) -> Guide:
     label = Text("Legal size", "Taille réglementaire")
     return Guide(x=mm, label=label) if upright else Guide(y=mm, label=label)
+
+
+def drawable(figures: Iterable[Figure]) -> list[Figure]:
+    """The figures without those panels that have nothing but guides, and without empty figures."""
+    kept = (
+        evolve(
+            figure,
+            panels=[
+                p
+                for p in figure.panels
+                if any(not isinstance(layer, Guide) and len(layer.x) for layer in p.layers)
+            ],
+        )
+        for figure in figures
+    )
+    return [figure for figure in kept if figure.panels]
 
 
 def crossing(x: Any, y: Any, level: float) -> float:

@@ -142,7 +142,7 @@ def _figure(table: pd.DataFrame, name: str, adjusted: bool) -> Figure:
             outputs.yearly_panel(groups, name, TERMS[name], title=outputs.area_words(region, ALL))
         )
     title = Text("{what}, with 95% limits", "{what} et limites à 95 %", what=_NAMES[name])
-    return Figure(name, [panel for panel in panels if panel.layers], title=title)
+    return Figure(name, panels, title=title)
 
 
 def run(options: BiomassOptions, inputs: Inputs) -> Result:
@@ -177,7 +177,7 @@ def run(options: BiomassOptions, inputs: Inputs) -> Result:
     return Result(
         indicators=_indicators(table, parts),
         tables={"by_year": outputs.table(table, title)},
-        figures=[figure for figure in figures if figure.panels],
+        figures=outputs.drawable(figures),
         notes=notes,
         warnings=outputs.gaps(table[table["sex"] != ALL], Text("no biomass", "aucune biomasse")),
     )

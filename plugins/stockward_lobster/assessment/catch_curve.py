@@ -117,10 +117,10 @@ def _figures(table: pd.DataFrame, options: CatchCurveOptions) -> list[Figure]:
         )
         for sex in _SEXES[: 1 + by_sex]
     ]
-    figures = [
+    return [
         Figure(
             "mortality",
-            [panel for panel in trends if panel.layers],
+            trends,
             title=Text(
                 "Annual mortality of legal lobsters, with 95% limits",
                 "Mortalité annuelle des homards de taille réglementaire, et limites à 95 %",
@@ -146,7 +146,6 @@ def _figures(table: pd.DataFrame, options: CatchCurveOptions) -> list[Figure]:
             caption="" if options.growth else GROWTH_NOTE,
         ),
     ]
-    return [figure for figure in figures if figure.panels]
 
 
 def run(options: CatchCurveOptions, inputs: Inputs) -> Result:

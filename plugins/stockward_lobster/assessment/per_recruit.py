@@ -237,6 +237,4 @@ def run(options: PerRecruitOptions, inputs: Inputs) -> Result:
         )
         for sex, rate in best.items()
     }
-    return Result(
-        values=values, tables=tables, figures=[f for f in figures if f.panels], notes=notes
-    )
+    return Result(values=values, tables=tables, figures=outputs.drawable(figures), notes=notes)

@@ -183,7 +183,7 @@ def _figures(table: pd.DataFrame) -> list[Figure]:
             licences.append(
                 outputs.yearly_panel(counts, "y", Text("Licences", "Permis"), title=title)
             )
-    figures = [
+    return [
         Figure("landings", compared, title=Text("Landings by region", "Débarquements par région")),
         Figure(
             "landings-by-lfa",
@@ -201,7 +201,6 @@ def _figures(table: pd.DataFrame) -> list[Figure]:
             title=Text("Licences issued, and those with a sale", "Permis délivrés et ayant vendu"),
         ),
     ]
-    return [figure for figure in figures if figure.panels]
 
 
 def run(options: LandingsOptions, inputs: Inputs) -> Result:

@@ -47,7 +47,7 @@ def _figures(by_year: pd.DataFrame, by_period: pd.DataFrame, main: str) -> list[
         if lines := {outputs.lfa_words(lfa): its for lfa, its in latest}:
             lfa_seasons.append(_season_panel(lines, outputs.in_region(title, str(years[-1][0]))))
     of_main = "" if main == ALL else Text("Source: {name}.", "Source : {name}.", name=main)
-    figures = [
+    return [
         Figure("by-source", by_source, title=Text("CPUE by logbook source", "CPUE par source")),
         Figure(
             "by-lfa",
@@ -70,7 +70,6 @@ def _figures(by_year: pd.DataFrame, by_period: pd.DataFrame, main: str) -> list[
             caption=of_main,
         ),
     ]
-    return [figure for figure in figures if figure.panels]
 
 
 def run(options: RawCpueOptions, inputs: Inputs) -> Result:

@@ -195,7 +195,7 @@ def _figures(table: pd.DataFrame, fit: pd.DataFrame) -> list[Figure]:
         for source, rows in outputs.by_code(finest, "source").items()
     ]
     difference = Text("Observed − fitted", "Observée − ajustée")
-    figures = [
+    return [
         Figure(
             "index",
             panels,
@@ -212,7 +212,6 @@ def _figures(table: pd.DataFrame, fit: pd.DataFrame) -> list[Figure]:
             title=Text("Mean residual of each LFA and year", "Résidu moyen de chaque ZPH et année"),
         ),
     ]
-    return [figure for figure in figures if figure.panels]
 
 
 def _values(gam: Gam) -> dict[str, Value]:

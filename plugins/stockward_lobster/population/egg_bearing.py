@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stockward import Inputs, Problem, Result, Text
+from stockward import InputError, Inputs, Problem, Result, Text
 from stockward.figures import Band, Cells, Figure, Guide, Layer, Panel, Points
 from stockward.stats.gam import Gam, GamError, Linear, QuasiBinomial, Tensor, fit_gam
 from stockward_lobster import outputs
@@ -148,7 +148,7 @@ def _figures(
                 "Les points et les limites à 95 % sont ceux de la dernière année.",
             ),
         ),
-        *([Figure("cl50", [trend], title=_LABEL)] if trend.layers else []),
+        Figure("cl50", [trend], title=_LABEL),
         _surface(curve),
         Figure(
             "residuals",
@@ -175,10 +175,10 @@ def run(options: EggBearingOptions, inputs: Inputs) -> Result:
     too_few = Text(
         "There are too few females, with and without eggs, to fit a curve for: {areas}.",
         "Il y a trop peu de femelles, œuvées ou non, pour ajuster une courbe pour : {areas}.",
-        areas=skipped,
+        areas=skipped or TERMS["whole_area"],
     )
     if not curves:
-        raise inputs.table(options.samples or options.counts).error(too_few)  # type: ignore[arg-type]
+        raise InputError(too_few)
     curve = pd.concat(curves, ignore_index=True)
     cl50 = _cl50(curve)
     notes = [too_few] if skipped else []

@@ -71,7 +71,7 @@ def _history_panels(rows: pd.DataFrame, region: str, legal_mm: float) -> list[Pa
                 title=outputs.in_region(TERMS[sex], region),
             )
         )
-    return [panel for panel in panels if len(panel.layers[0].x)]  # type: ignore[arg-type]
+    return panels
 
 
 def _figures(table: pd.DataFrame, legal_mm: float) -> list[Figure]:
@@ -103,7 +103,7 @@ def _figures(table: pd.DataFrame, legal_mm: float) -> list[Figure]:
     )
     return [
         *figures,
-        *([Figure("by-year", history, title=title, caption=caption, columns=2)] if history else []),
+        Figure("by-year", history, title=title, caption=caption, columns=2),
     ]
 
 

@@ -277,8 +277,8 @@ def run(options: SizeModesOptions, inputs: Inputs) -> Result:
     )
     adjusted = Text(
         "Adjusted for escape. Sizes of selectivity under {least:.0%} are fitted but not drawn.",
-        "Ajusté selon la sélectivité. Les tailles dont les casiers retiennent moins de {least:.0%} "
-        "sont modélisées, mais non tracées.",
+        "Ajusté selon la sélectivité. Les tailles dont les casiers retiennent moins de "
+        "{least:.0%} sont modélisées, mais non tracées.",
         least=LEAST_SELECTIVITY,
     )
     return records.result(

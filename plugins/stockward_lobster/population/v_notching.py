@@ -119,5 +119,5 @@ def run(options: VNotchingOptions, inputs: Inputs) -> Result:
             ).items()
         },
         tables={"by_year": outputs.table(outputs.stack(shares, "indicator"), title), **tables},
-        figures=[Figure("by-year", panels, title=title), *(f for f in figures if f.panels)],
+        figures=[Figure("by-year", panels, title=title), *figures],
     )

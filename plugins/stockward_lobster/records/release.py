@@ -9,6 +9,7 @@ from attrs import frozen
 
 from stockward import Inputs, Result, Source, Text
 from stockward_lobster.methods.schemas import ALL, IDENTIFIERS
+from stockward_lobster.outputs import drawable
 from stockward_lobster.records import calendar
 from stockward_lobster.records.areas import (
     Areas,
@@ -78,6 +79,7 @@ class Records:
         used = (self, *others)
         faults = [fault for records in used for fault in records.faults]
         parts["tables"] = parts.get("tables", {}) | left_out(faults)
+        parts["figures"] = drawable(parts.get("figures", ()))
         for name in ("notes", "warnings"):
             own = [text for records in used for text in getattr(records, name)]
             parts[name] = dict.fromkeys([*parts.get(name, ()), *own])
