@@ -14,6 +14,7 @@ from stockward.sources import Layout
 from stockward.tables.dates import year_of
 from stockward.tables.findings import Findings, Place, listing, shown
 from stockward.tables.headers import age_label, halves, year_label
+from stockward.tables.numerals import is_numeral
 from stockward.tables.plan import Field, Plan
 from stockward.tables.schema import AgeSchema, Column
 from stockward.tables.words import SUMMARY, synonyms, unaccented
@@ -90,7 +91,8 @@ def _add_value(plan: Plan, value: Column, *, allowed: bool) -> None:
     field = plan.locate(value)
     used = plan.positions
     rest = [p for p, header in enumerate(plan.headers) if header not in ("", "X") and p not in used]
-    if not field and len(rest) == 1 and "value" not in plan.layout.columns:
+    is_named = len(rest) == 1 and not is_numeral(plan.headers[rest[0]])
+    if not field and is_named and plan.fields and "value" not in plan.layout.columns:
         field = Field(value, rest[0], plan.headers[rest[0]])
     if not allowed:
         plan.absent.append("age")
@@ -107,7 +109,9 @@ def _check_unread_headers(plan: Plan) -> None:
     used = set(plan.positions)
     for position, header in enumerate(plan.headers):
         words = unaccented(header)
-        doubtful = re.search(rf"^[\d<>+]|^ages?\W*\d|plus|older|\bpg\b|\bgp\b|{neighbour}", words)
+        doubtful = re.search(
+            rf"^[\d<>+]|^#\w|^ages?\W*\d|plus|older|\bpg\b|\bgp\b|{neighbour}", words
+        )
         if doubtful and position not in used and not SUMMARY.match(words):
             plan.problems.append(
                 Text(

@@ -19,7 +19,7 @@ from stockward.tables.findings import Findings, Place, as_text, in_column, in_ye
 from stockward.tables.headers import age_label, find_column, header_text
 from stockward.tables.numerals import Numerals, is_numeral
 from stockward.tables.plan import Field, Plan
-from stockward.tables.ragged import check_widths
+from stockward.tables.ragged import check_unnamed_neighbours, check_widths
 from stockward.tables.reading import is_missing
 from stockward.tables.words import (
     NOTE,
@@ -34,10 +34,11 @@ from stockward.text import Text
 
 Kind = Literal["data", "empty", "comment", "note", "words", "header", "summary", "total"]
 _WORD = re.compile(r"[^\W\d_]{3}")
+_RULE = re.compile(r"[-–—=_*~ ]+")
 _DIGIT = re.compile(r"\d")
 _SURELY_DATUM = re.compile(r"-?\d+(?:[.,]\d+)?|\d{4}-\d\d-\d\d(?:[ T][\d:.]+Z?)?")
 # Totals and notes whose label is in a column that is not read are looked for in the last rows.
-_TAIL = 20
+_TAIL = 8
 
 
 @frozen(eq=False)
@@ -72,6 +73,7 @@ def find_body(grid: Grid, plan: Plan, header: int, findings: Findings, shift: in
     sorter = _Sorter(grid, plan, span, cells, findings)
     rows = np.flatnonzero(sorter.sort())
     check_widths(grid, plan, span.start + rows, int(grid.widths[header]) + shift, findings)
+    check_unnamed_neighbours(grid, plan, span.start + rows, findings)
     lines = grid.lines[span.start : span.stop]
     return Body(grid.place, cells, lines, rows, grid.delimiter, sorter.units)
 
@@ -99,25 +101,26 @@ class _Sorter:
         self.typed = [f for f in plan.fields if f.column.kind not in ("text", "boolean")]
         self.labels = [field for field in self.typed if field.is_label]
         self.widths = grid.widths[span.start : span.stop]
-        self.usual_width = int(np.bincount(self.widths, minlength=1).argmax())
+        self.empty = grid.empty[span.start : span.stop]
+        self.usual_width = int(np.bincount(self.widths[~self.empty], minlength=1).argmax())
         self.units: list[str] = []
 
     def sort(self) -> Mask:
         """Which rows are data."""
-        is_data = np.ones(len(self.span), bool)
+        is_data = ~self.empty
         kinds = {row: self._kind(self._row(row)) for row in self._unusual_rows()}
         is_data[[row for row, kind in kinds.items() if kind != "data"]] = False
         first, last = np.flatnonzero(is_data)[[0, -1]] if is_data.any() else (len(is_data), -1)
         has_subtotals = any(kind == "total" and row < last for row, kind in kinds.items())
         notes = []
         for row, kind in kinds.items():
-            apart = kinds.get(row - 1) in ("empty", "note")
+            apart = kinds.get(row - 1) in ("empty", "note") or (row > 0 and self.empty[row - 1])
             if kind in ("header", "words") and first < row < last and apart:
                 raise self._second_table(row)
             if kind == "words" and row < first and self._are_units(row):
                 self.units = [as_text(cell) for cell in self._row(row)]
             elif kind == "words":
-                is_data[row] = not (row > last and (apart or self._is_prose(row)))
+                is_data[row] = not (row > last and (apart or self._is_footer(row)))
             elif kind == "total":
                 is_data[row] = has_subtotals
             if kind in ("note", "words") and not is_data[row] and row < last:
@@ -133,29 +136,27 @@ class _Sorter:
         return self.grid.place.at(self.grid.lines[self.span[row]])
 
     def _unusual_rows(self) -> list[int]:
-        """The few rows that need a look: those of another width, or with nothing to anchor them."""
-        anchors = self.labels[:1] or self.typed
-        unanchored = np.ones(len(self.span), bool)
+        """The few rows that need a look, found without one at each of the others."""
         unusual = self.widths != self.usual_width
-        for field in dict.fromkeys([*anchors, *self.labels, *self.typed[:1]]):
+        has_datum = np.zeros(len(self.span), bool)
+        for field in self.typed:
             cells = self.cells[field.position]
-            blank, misfit = np.zeros((2, len(cells.values)), bool)
+            datum, wordy = ~np.isnan(cells.plain), np.zeros(len(cells.values), bool)
             for code, cell in cells.odd:
-                blank[code] = is_missing(cell)
-                misfit[code] = not blank[code] and not _fits(cell, field)
-            unusual |= misfit[cells.codes]
-            if field in anchors:
-                unanchored &= blank[cells.codes]
-        if not anchors:
-            for cells in self.cells.values():
-                unanchored &= (cells.values == "")[cells.codes]
-        unusual |= unanchored
-        unusual[np.flatnonzero(~unusual)[-1 if self.labels else -_TAIL :]] = True
+                datum[code] = _fits(cell, field)
+                wordy[code] = not (datum[code] or is_missing(cell) or as_text(cell)[0].isdigit())
+            has_datum |= datum[cells.codes]
+            if field.is_label or field is self.typed[0]:
+                unusual |= wordy[cells.codes]
+        for cells in () if self.typed else self.cells.values():
+            has_datum |= (cells.values != "")[cells.codes]
+        unusual = (unusual | ~has_datum) & ~self.empty
+        unusual[np.flatnonzero(~unusual & ~self.empty)[-_TAIL:]] = True
         return np.flatnonzero(unusual).tolist()
 
     def _kind(self, row: list[Cell]) -> Kind:
         filled = [(p, cell) for p, cell in enumerate(row) if cell != ""]
-        if not filled:
+        if all(_RULE.fullmatch(as_text(cell)) for _, cell in filled):
             return "empty"
         cells = dict(filled)
         position, first = filled[0][0], unaccented(as_text(filled[0][1]))
@@ -213,8 +214,6 @@ class _Sorter:
 
     def _is_note(self, text: str, position: int) -> bool:
         """Whether a row's only cell is a remark, and not a code or a row with another delimiter."""
-        if re.fullmatch(r"[-=_*~ ]+", text):
-            return True
         pieces = [piece.strip() for piece in re.split(r"[;,\t|]", text)]
         if len(pieces) >= self.usual_width > 1 and sum(map(is_numeral, pieces)):
             return False
@@ -224,9 +223,11 @@ class _Sorter:
             return words >= 4
         return words > 0 and (not text[0].isdigit() or 2 * words >= len(tokens))
 
-    def _is_prose(self, row: int) -> bool:
-        """A sentence that its own commas have cut into cells."""
-        return any(len(as_text(cell).split()) >= 3 for cell in self._row(row))
+    def _is_footer(self, row: int) -> bool:
+        """A sentence that its own commas have cut into cells, or a key such as "p,provisional"."""
+        cells = [as_text(cell) for cell in self._row(row) if cell != ""]
+        is_key = bool(self.labels) and len(cells[0]) <= 3 and not _DIGIT.search(cells[0])
+        return is_key or cells[0][0] in "([" or any(len(cell.split()) >= 3 for cell in cells)
 
     def _are_units(self, row: int) -> bool:
         """Words under the header are units or a translation, unless they hold a code."""

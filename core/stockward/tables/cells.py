@@ -121,6 +121,8 @@ class Grid(Protocol):
     # For each row, the line on which it starts and its number of cells.
     lines: Indices
     widths: Indices
+    # Rows that are known to hold nothing, of which a spreadsheet can leave a million.
+    empty: Mask
 
     def row(self, index: int) -> list[Cell]: ...
 

@@ -19,7 +19,7 @@ _SURELY_UTF8 = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]|\A\xef\xbb\xbf"
 _ESCAPED_BYTE = re.compile("[\udc80-\udcff]")
 # What other code pages look like as Windows-1252: an undefined byte, a whole word of accented
 # letters, or the é of DOS (‚) or of the old Mac (Ž) inside a word.
-_NOT_WESTERN = re.compile("\ufffd|[À-ÿ][^\x00-\x7f\xa0]{3}|[A-Za-z][‚Ž][a-z]")
+_NOT_WESTERN = re.compile("\ufffd|[À-ÿƒ][^\x00-\x7f\xa0]{3}|[¡-ÿ]{4}|[A-Za-z][‚Ž][a-z]")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
 _PADDING = re.compile('\x00{1,255}+(?=[,;\t|"\n]|\\Z)')
 

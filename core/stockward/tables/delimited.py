@@ -14,11 +14,10 @@ from itertools import chain, islice
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from stockward.errors import InputError
 from stockward.limits import MAX_CELL_LETTERS, MAX_ROWS
-from stockward.tables.cells import Cell, Cells, Indices, trimmed
+from stockward.tables.cells import Cell, Cells, Indices, Mask, trimmed
 from stockward.tables.findings import Place, check_size
 from stockward.text import Text
 
@@ -57,6 +56,7 @@ class DelimitedGrid:
         ends, last_lines, self.widths = _find_rows(self._data, ord(delimiter), self._quoted())
         self._starts = np.concatenate([[0], ends + 1])
         self.lines: Indices = np.concatenate([[1], last_lines[:-1] + 1])
+        self.empty: Mask = np.diff(self._starts) == self.widths
         check_size(place, len(self.lines), int(self.widths.max()))
         for index in np.flatnonzero(last_lines > self.lines).tolist():
             self._check_swallowed_lines(index)
@@ -181,6 +181,6 @@ def _find_rows(content: bytes, delimiter: int, quoted: Indices) -> tuple[Indices
     return np.concatenate(ends), np.concatenate(last_lines), widths
 
 
-def _outside(breaks: Indices, quoted: Indices, start: int, size: int) -> NDArray[np.bool_]:
+def _outside(breaks: Indices, quoted: Indices, start: int, size: int) -> Mask:
     first, last = np.searchsorted(quoted, [start, start + size])
     return (first + np.searchsorted(quoted[first:last], breaks, side="right")) & 1 == 0

@@ -9,8 +9,9 @@ from stockward.tables.cells import Cell
 from stockward.tables.findings import as_text
 from stockward.tables.words import QUALIFIERS, fold, synonyms, unaccented
 
-_BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]")
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _HALVES = re.compile(r"[/|\\\n]| [-–] ")
+_LONGEST = 300
 # What pandas and R call a column that had no name.
 _UNNAMED = re.compile(r"Unnamed: \d+|\.\.\.\d+")
 _AGE = re.compile(
@@ -23,7 +24,7 @@ _YEAR_HEADER = re.compile(r"(?:[xy]|year|an|annee)?[ _.]?(\d{4}(?:[/-]\d{2,4})?)
 
 
 def header_text(cell: Cell) -> str:
-    text = as_text(cell)
+    text = as_text(cell)[:_LONGEST]
     return "" if _UNNAMED.fullmatch(text) else text
 
 

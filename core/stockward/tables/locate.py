@@ -22,6 +22,7 @@ from stockward.text import Text
 
 # The header is looked for in this many rows; `header_line` reaches further.
 _TOP = 200
+_MOST_CELLS = 5000
 _EXCEL_HINT = re.compile(r'"?sep=([,;\t|])"?[,;\t]*\n')
 _DELIMITERS = ",;\t|"
 
@@ -56,7 +57,7 @@ def cut_text(text: str, place: Place, schema: Schema | AgeSchema, layout: Layout
 
 
 def _find_delimiter(text: str, schema: Schema | AgeSchema, layout: Layout) -> str:
-    top = text[:200_000]
+    top = text[:200_000].lstrip("\n")
     if layout.header_line:
         top = text.split("\n", layout.header_line)[: layout.header_line][-1]
     present = sorted((mark for mark in _DELIMITERS if mark in top), key=top.count, reverse=True)
@@ -92,22 +93,33 @@ def _best_header(
     """The first row that names every needed column, or else the one that names most."""
     best = None
     above: list[str] = []
+    seen = 0
     for index, row in rows:
         headers = [header_text(cell) for cell in row]
-        if any(headers):
-            plan = make_plan(headers, schema, layout)
-            if plan.absent and any(above) and not all(headers):
-                # A header on two rows: "Year" and "Age" above, and the ages below.
-                filled = [
-                    h or up for h, up in zip_longest(headers, above[: len(row)], fillvalue="")
-                ]
-                plan = max(plan, make_plan(filled, schema, layout), key=lambda p: not p.absent)
-            if best is None or _rank(plan) > _rank(best.plan):
-                best = Header(index, plan)
-            if not plan.absent:
-                break
+        plan = _plan_under(above, headers, schema, layout) if any(headers) else None
+        if best and not best.plan.absent:
+            # "Year" and "Mean weight" may be only the upper row of a header of ages.
+            is_wide = plan and plan.shape == "wide" and not plan.absent
+            spans = plan and len(plan.fields) > sum(map(bool, above))
+            return Header(index, plan) if plan and is_wide and spans else best
+        if plan and (best is None or _rank(plan) > _rank(best.plan)):
+            best = Header(index, plan)
+        seen += sum(map(bool, headers))
+        if (plan and not plan.absent and plan.shape != "ageless") or seen > _MOST_CELLS:
+            break
         above = headers
     return best
+
+
+def _plan_under(
+    above: list[str], headers: list[str], schema: Schema | AgeSchema, layout: Layout
+) -> Plan:
+    """A header may take two rows: its blank cells then take the names above them."""
+    plan = make_plan(headers, schema, layout)
+    if any(above) and not all(headers) and plan.absent:
+        filled = [h or up for h, up in zip_longest(headers, above[: len(headers)], fillvalue="")]
+        return max(plan, make_plan(filled, schema, layout), key=lambda p: not p.absent)
+    return plan
 
 
 def _rank(plan: Plan) -> tuple[bool, int, int]:
@@ -118,7 +130,8 @@ def _rank(plan: Plan) -> tuple[bool, int, int]:
 
 
 def find_header(grid: Grid, schema: Schema | AgeSchema, layout: Layout) -> Header:
-    indices = range(min(_TOP, len(grid.lines)))
+    first = int(grid.empty.argmin()) if len(grid.empty) else 0
+    indices = range(first, min(first + _TOP, len(grid.lines)))
     if layout.header_line:
         index = int(np.searchsorted(grid.lines, layout.header_line))
         indices = range(index, min(index + 1, len(grid.lines)))
@@ -150,14 +163,31 @@ def check_plan(plan: Plan, schema: Schema | AgeSchema, place: Text) -> None:
     private = isinstance(schema, Schema) and any(column.confidential for column in schema.columns)
     quote = bool(plan.fields) or not private
     messages = [plan.explain_absent(name, quote_headers=quote) for name in plan.absent]
-    if isinstance(schema, AgeSchema) and plan.absent and plan.shape == "ageless":
-        messages.append(
-            Text(
-                "a table at age has a year column and one column for each age (1, 2, … 10+), or "
-                "the columns year, age and value",
-                "un tableau selon l’âge a une colonne d’années et une colonne par âge (1, 2, … "
-                "10+), ou les colonnes année, âge et valeur",
-            )
-        )
+    if plan.absent and (cause := _likely_cause(plan, schema)):
+        messages.append(cause)
     if messages := messages + plan.problems[:20]:
         raise InputError.of(Problem(message, place) for message in messages)
+
+
+def _likely_cause(plan: Plan, schema: Schema | AgeSchema) -> Text | None:
+    named = [header for header in plan.headers if header]
+    if len(named) == 1 and re.search(r"\w[,;\t]\w", named[0]):
+        return Text(
+            "each row seems to be in a single cell, as when a spreadsheet opens a file with the "
+            "wrong delimiter; split it with Text to Columns, or use the original file",
+            "chaque ligne semble tenir dans une seule cellule, comme quand un tableur ouvre un "
+            "fichier avec le mauvais séparateur; scindez-la avec Convertir, ou reprenez l’original",
+        )
+    if isinstance(schema, AgeSchema) and plan.shape == "ageless":
+        return Text(
+            "a table at age has a year column and one column for each age (1, 2, … 10+), or the "
+            "columns year, age and value",
+            "un tableau selon l’âge a une colonne d’années et une colonne par âge (1, 2, … 10+), "
+            "ou les colonnes année, âge et valeur",
+        )
+    if sum(bool(re.fullmatch(r"(19|20)\d\d", header)) for header in named) > 2:
+        return Text(
+            "the years seem to run across the top; transpose the table to one row a year",
+            "les années semblent disposées en colonnes; transposez le tableau, une ligne par année",
+        )
+    return None

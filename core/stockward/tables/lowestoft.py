@@ -72,7 +72,7 @@ def read_lowestoft(
     else:
         block = file.fleet()
     frame, lines = _as_frame(block, schema, layout)
-    table = read_frame(frame, place, lines, schema, layout)
+    table = read_frame(frame, place, lines, schema, evolve(layout, missing=()))
     return evolve(table, timing=block.timing, warnings=(*file.warnings, *table.warnings))
 
 

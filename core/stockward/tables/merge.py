@@ -41,7 +41,8 @@ def merge_tables(
         frame=frame,
         origin=origin,
         left_out=tuple(row for table in tables for row in table.left_out),
-        warnings=tuple(warning for table in tables for warning in table.warnings),
+        warnings=tuple(warning for table in tables for warning in table.warnings)
+        + _thinned_years(tables, frames, kept, schema),
         timing=_timing(tables),
         headers=tables[0].headers if all(t.headers == tables[0].headers for t in tables) else {},
     )
@@ -107,6 +108,32 @@ def _rows_kept(
         years.append(own)
         kept.append(keep)
     return kept
+
+
+def _thinned_years(
+    tables: Sequence[InputTable],
+    frames: Sequence[pd.DataFrame],
+    kept: Sequence[Mask],
+    schema: Schema | AgeSchema,
+) -> tuple[Problem, ...]:
+    """One stray record in a later file is enough to replace a whole year of an earlier one."""
+    if all(keep.all() for keep in kept):
+        return ()
+    years = [pd.Series(_years(frame, schema)[0]) for frame in frames]
+    now = pd.concat([own[keep] for own, keep in zip(years, kept, strict=True)]).value_counts()
+    warnings = []
+    for table, own, keep in zip(tables, years, kept, strict=True):
+        lost = own[~keep].value_counts().sort_index()
+        if thinned := [int(year) for year, count in lost.items() if count >= 2 * now[year]]:
+            message = Text(
+                "its rows of {years} are replaced by a later table that has far fewer; to keep "
+                "both, give the later table append = true",
+                "ses lignes de {years} sont remplacées par un tableau suivant qui en a beaucoup "
+                "moins; pour garder les deux, donnez à ce dernier append = true",
+                years=thinned,
+            )
+            warnings.append(Problem(message, table.place()))
+    return tuple(warnings)
 
 
 def _with_schema_types(frame: pd.DataFrame, schema: Schema) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""Rows with more or fewer cells than the header, whose values may sit in the wrong columns."""
+"""Rows that do not line up with their header, whose values may sit in the wrong columns."""
 
 import re
 from itertools import pairwise
@@ -9,6 +9,7 @@ from stockward.errors import Problem
 from stockward.tables.cells import Cell, Grid, Indices
 from stockward.tables.delimited import DelimitedGrid
 from stockward.tables.findings import Findings
+from stockward.tables.numerals import is_numeral
 from stockward.tables.plan import Plan
 from stockward.text import Text
 
@@ -85,6 +86,24 @@ def check_widths(grid: Grid, plan: Plan, rows: Indices, width: int, findings: Fi
         sample = [grid.row(row) for row in long[:_SAMPLE]]
         if all(_may_be_split(row) and "." not in str(row) for row in sample):
             report(long[:1], too_many, warning=True)
+
+
+def check_unnamed_neighbours(grid: Grid, plan: Plan, rows: Indices, findings: Findings) -> None:
+    """Numbers with no header, right beside a matrix, may be its first or last age."""
+    matrix = [field.position for field in plan.fields if field.in_matrix]
+    for position in (min(matrix) - 1, max(matrix) + 1) if matrix else ():
+        is_free = 0 < position < len(plan.headers) and position not in plan.positions
+        if is_free and not plan.headers[position]:
+            sample = [grid.row(row)[position : position + 1] for row in rows[:_SAMPLE]]
+            if 2 * sum(any(map(is_numeral, cell)) for cell in sample) > len(sample):
+                message = Text(
+                    "column {n} holds numbers but has no header; give it its age or year, or a "
+                    'name such as "total"',
+                    "la colonne {n} contient des nombres, mais n’a pas d’en-tête; donnez-lui son "
+                    "âge ou son année, ou un nom comme « total »",
+                    n=position + 1,
+                )
+                findings.refuse(message, grid.place.at())
 
 
 def _spills(grid: Grid, rows: Indices, named: int) -> np.ndarray:

@@ -1,7 +1,7 @@
 """Read the cells of each column as its kind, and check them against its range."""
 
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -66,15 +66,20 @@ _NOT_BOOLEAN = Fault(
 )
 _TWO_SPELLINGS = Fault(
     Text(
-        "differs from another code of the column only by case, accents or a final point, and is "
-        "kept apart from it",
-        "ne diffère d’un autre code de la colonne que par la casse, les accents ou un point "
-        "final, et en reste distincte",
+        "was taken for a more common code of the column, from which only its case, accents or a "
+        "final point differ",
+        "a été assimilée à un code plus fréquent de la colonne, dont elle ne diffère que par la "
+        "casse, les accents ou un point final",
     ),
-    Text("if they are the same, spell them alike", "si c’est le même, écrivez-les pareillement"),
+    Text(
+        "spell them alike, or rename one if they differ",
+        "écrivez-les pareillement, ou renommez l’un s’ils sont distincts",
+    ),
 )
 
 
+# A cell such as 1e999 is flagged, but passes through the arithmetic first.
+@np.errstate(over="ignore", invalid="ignore")
 def read_values(
     fields: Sequence[Field], cells: Sequence[Cells], layout: Layout, delimiter: str, computed: bool
 ) -> list[Reading]:
@@ -163,8 +168,7 @@ def _years(cells: Cells, codes: _Codes) -> Reading:
     reading = Reading(cells, Numerals(cells).numbers)
     years = reading.values
     # A spreadsheet may group the thousands of a year too: "2,021".
-    with np.errstate(over="ignore"):
-        grouped = np.round(years * 1000, 6)
+    grouped = np.round(years * 1000, 6)
     years[:] = np.where((years < 3) & (years % 1 != 0) & (years > 1), grouped, years)
     codes.mark_missing(reading)
     for code, cell in cells.odd:
@@ -221,7 +225,7 @@ def _texts(cells: Cells, column: Column, codes: _Codes) -> Reading:
     if column.choices:
         _choose(reading, column.choices)
     else:
-        _compare_spellings(reading, present)
+        _unify_spellings(reading, present)
     return reading
 
 
@@ -243,19 +247,18 @@ def _choose(reading: Reading, choices: tuple[str, ...]) -> None:
             reading.flag(code, unknown)
 
 
-def _compare_spellings(reading: Reading, present: list[int]) -> None:
+def _unify_spellings(reading: Reading, present: list[int]) -> None:
     texts = reading.values[present].tolist()
     if len(set(map(spelling, texts))) == len(set(texts)):
         return
     counts = np.bincount(reading.cells.codes, minlength=len(reading.values))
-    groups = defaultdict(list)
+    spellings: defaultdict[str, Counter[str]] = defaultdict(Counter)
     for code, text in zip(present, texts, strict=True):
-        groups[spelling(text)].append(code)
-    for group in groups.values():
-        usual = reading.values[max(group, key=counts.__getitem__)]
-        for code in group:
-            if reading.values[code] != usual:
-                reading.doubt(code, _TWO_SPELLINGS)
+        spellings[spelling(text)][text] += counts[code]
+    for code, text in zip(present, texts, strict=True):
+        reading.values[code] = spellings[spelling(text)].most_common(1)[0][0]
+        if reading.values[code] != text:
+            reading.doubt(code, _TWO_SPELLINGS)
 
 
 def _check_range(reading: Reading, column: Column) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from stockward.errors import InputError, suggest
 from stockward.tables import xls, zipped
-from stockward.tables.cells import Cell, Cells, Indices, trimmed
+from stockward.tables.cells import Cell, Cells, Indices, Mask, trimmed
 from stockward.tables.findings import Place, check_size, listing, shown
 from stockward.tables.frames import as_cell
 from stockward.tables.values import spelling
@@ -36,6 +36,7 @@ class SheetGrid:
         check_size(place, len(rows), width)
         self.lines: Indices = np.arange(1, len(rows) + 1)
         self.widths: Indices = np.full(len(rows), width)
+        self.empty: Mask = np.array([row.count("") == width for row in rows], bool)
 
     def row(self, index: int) -> list[Cell]:
         return [cell if cell == "" else trimmed(as_cell(cell)) for cell in self._rows[index]]

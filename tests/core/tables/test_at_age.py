@@ -50,6 +50,8 @@ def test_forms_of_one_matrix(content):
         ("year,8,9,1O" + BODY, '"1O" is not clearly an age'),
         ("year,8,9,10-14" + BODY, "not clearly an age"),
         ("year,8,9,plus group" + BODY, "not clearly an age"),
+        ("year,#REF!,9,10" + BODY, "not clearly an age"),
+        ("year,8,9," + BODY, "column 4 holds numbers but has no header"),
         ("year,V1,V2,V3" + BODY, "one column for each age"),
         ("cohort,8,9,10" + BODY, 'no column "year"'),
         ("year,299,300,301" + BODY, "above the limit"),
@@ -84,6 +86,16 @@ def test_an_absent_row_is_missing_and_never_zero():
 def test_one_value_a_year():
     frame = read("year,m\n2020,0.3\n", AgeSchema(allow_ageless=True)).frame
     assert frame.to_dict() == {"all": {2020: 0.3}}
+
+
+@pytest.mark.parametrize("top", ["Year,Mortality,,\n,8,9,10", "Year,2021\nYear,8,9,10"])
+def test_a_title_is_not_taken_for_the_header_of_one_value_a_year(top):
+    pd.testing.assert_frame_equal(read(top + BODY, AgeSchema(allow_ageless=True)).frame, EXPECTED)
+
+
+def test_a_first_row_without_its_year_is_not_taken_for_ages():
+    content = "year,value,lower,upper\n,1,2,3\n2021,2,1,3\n"
+    assert "line 2" in refusal(content, AgeSchema(allow_ageless=True))
 
 
 def test_the_ages_of_a_matrix_share_their_decimal_mark():

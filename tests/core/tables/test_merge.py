@@ -20,6 +20,7 @@ def test_later_years_replace_earlier_ones_unless_they_are_empty():
     assert table.frame.fillna(-1).to_numpy().tolist() == [
         *([2018, 7], [2019, 1], [2020, 0], [2021, 3], [2022, -1])
     ]
+    assert not table.warnings
     assert table.name == "0.csv + 1.csv"
     assert [table.place(row).en for row in (2, 3)] == ["1.csv, line 3", "0.csv, line 4"]
 
@@ -27,6 +28,7 @@ def test_later_years_replace_earlier_ones_unless_they_are_empty():
 def test_records_are_replaced_by_the_year_of_their_date():
     files = "date,length\n2020-05-01,1\n2021-05-01,2\n2021-06-01,3\n", "date,length\n2021-07-01,4\n"
     assert merge(*files, schema=FISH).frame["length"].tolist() == [1, 4]
+    assert "0.csv: its rows of 2021 are replaced" in str(merge(*files, schema=FISH).warnings[0])
     assert merge(*files, schema=FISH, append=True).frame["length"].tolist() == [1, 2, 3, 4]
 
 

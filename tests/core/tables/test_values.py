@@ -122,7 +122,8 @@ def test_codes_stay_as_written():
     cells = ["007", "1.10", "1.1", "1e3", "Gaspe\u0301"]
     assert values(cells, station) == ["007", "1.10", "1.1", "1e3", "Gaspé"]
     assert values(["12.0", "7.0"], station) == ["12", "7"]
-    assert '"4t" differs from another' in warned(*column_of(["4T", "4t", "4T"], station))
+    assert values(["4t", "4T", "4T"], station) == ["4T"] * 3
+    assert '"4t" was taken for a more common' in warned(*column_of(["4t", "4T", "4T"], station))
 
 
 def test_proportions():
@@ -153,7 +154,10 @@ def test_years_and_seasons():
     assert values(cells, YEAR) == list(range(1999, 2006))
 
 
-@pytest.mark.parametrize("cell", ["21", "2021/23", "2019-2021", "2021.5", "20210", "1905-07-13"])
+@pytest.mark.parametrize(
+    "cell", ["21", "2021/23", "2019-2021", "2021.5", "20210", "-1e30820", "1905-07-13"]
+)
+@pytest.mark.filterwarnings("error")
 def test_what_is_not_a_year(cell):
     assert "is not a year" in refusal(*column_of([2000, cell, 2001], YEAR))
 

@@ -185,11 +185,12 @@ def test_a_workbook_that_unpacks_to_a_huge_size_is_refused():
     assert "damaged" in refusal(content.replace(size, struct.pack("<I", 100)))
 
 
-@pytest.mark.parametrize("kind", ["xlsx", "xls", "zip"])
+@pytest.mark.parametrize("kind", ["xlsx", "xls", "zip", "panic"])
 def test_a_damaged_workbook_is_refused(kind):
     content = {
         "xlsx": workbook(a=TABLE)[:-300],
         "xls": XLS[:2000],
+        "panic": XLS.replace(struct.pack("<HH", 0x42, 2), struct.pack("<HHH", 0x42, 0, 0)[:4]),
         "zip": rewritten(workbook(a=TABLE), "xl/workbook.xml", lambda xml: xml[:100]),
     }[kind]
     assert "damaged" in refusal(content)
