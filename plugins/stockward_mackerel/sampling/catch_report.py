@@ -144,10 +144,10 @@ def checks(strata: Sequence[RaisedStratum], options: CatchAtAgeOptions) -> list[
             name="enough_samples",
             passed=thin_share <= _TOLERATED_SHARE,
             message=Text(
-                "At most {share:.1%} of a year’s landings ({year}) rest on too few fish or on an "
-                "unlike gear.",
-                "Au plus {share:.1%} des débarquements d’une année ({year}) reposent sur trop peu "
-                "de poissons ou sur un engin différent.",
+                "In the worst year ({year}), {share:.1%} of the landings rest on too few fish or "
+                "on an unlike gear.",
+                "La pire année ({year}), {share:.1%} des débarquements reposent sur trop peu de "
+                "poissons ou sur un engin différent.",
                 share=thin_share,
                 year=thin_year,
             ),
@@ -162,10 +162,10 @@ def checks(strata: Sequence[RaisedStratum], options: CatchAtAgeOptions) -> list[
             name="keys_cover_the_lengths",
             passed=far_share <= _TOLERATED_SHARE,
             message=Text(
-                "At most {share:.1%} of a year’s fish ({year}) are more than {mm} mm from any aged "
-                "fish of their key.",
-                "Au plus {share:.1%} des poissons d’une année ({year}) sont à plus de {mm} mm de "
-                "tout poisson d’âge connu de leur clé.",
+                "In the worst year ({year}), {share:.1%} of the fish are more than {mm} mm from "
+                "any aged fish of their key.",
+                "La pire année ({year}), {share:.1%} des poissons sont à plus de {mm} mm de tout "
+                "poisson d’âge connu de leur clé.",
                 share=far_share,
                 year=far_year,
                 mm=_FAR_MM,

@@ -91,7 +91,7 @@ def _fit(counted: Records, options: FecundityOptions) -> FecundityModel:
     except ValueError:
         raise counted.table.error(
             Text(
-                "the regression needs at least four females that differ in age and gonad weight",
-                "la régression exige au moins quatre femelles d’âges et de gonades variés",
+                "the regression needs at least four females that differ in age, gonads and eggs",
+                "la régression exige au moins quatre femelles d’âges, gonades et œufs variés",
             )
         ) from None

@@ -105,7 +105,7 @@ class FecundityModel:
 
 def fit_fecundity(age: Array, gonad_g: Array, eggs: Array) -> FecundityModel:
     design = np.c_[np.ones_like(age), age, gonad_g]
-    if len(eggs) <= 3 or np.linalg.matrix_rank(design) < 3:
+    if len(eggs) <= 3 or np.ptp(eggs) == 0 or np.linalg.matrix_rank(design) < 3:
         raise ValueError("the regression needs four females or more, of varied ages and gonads")
     fit = OLS(np.log(eggs), design).fit()
     intercept, per_age, per_gram = map(float, fit.params)
