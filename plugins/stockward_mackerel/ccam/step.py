@@ -184,6 +184,15 @@ def _notes(fit: CcamFit) -> list[Text]:
                 years=runs(years[ahead]),
             )
         )
+    if (fit.data.catch_lower < fit.data.catch_upper).any():
+        notes.append(
+            Text(
+                "Sharp bounds on the catch give the likelihood other optima near this one. The "
+                "method jitter shows how much the status differs among them.",
+                "Des bornes de captures nettes donnent à la vraisemblance d’autres optimums "
+                "voisins. La méthode jitter montre à quel point l’état diffère entre eux.",
+            )
+        )
     if np.isnan(reference_points(fit).f40):
         notes.append(
             Text(

@@ -98,10 +98,17 @@ def run(fit: CcamFit, options: SelfTestOptions, inputs: Inputs) -> Result:
         "replicates": Text("Simulated data sets", "Jeux de données simulés"),
     }
     terms = _TERMS | words.parameter_terms(fit.settings)
+    periods = [
+        ("", summary["ssb", "all"], Text("all years", "toutes les années")),
+        ("last_", summary["ssb", "last"], Text("last year", "dernière année")),
+    ]
     return Result(
-        values=_values(summary["ssb", "all"], summary["ssb", "last"]),
+        values=_values(periods),
         tables={name: Table(x, title=titles[name], terms=terms) for name, x in frames.items()},
-        checks=[refits.refits_check(outcomes), *_checks(summary["ssb", "all"])],
+        checks=[
+            refits.refits_check(outcomes),
+            *(x for period in periods for x in _checks(*period)),
+        ],
         figures=[_figure(frames["annual"], len(done))],
     )
 
@@ -141,15 +148,11 @@ def _parameters(fit: CcamFit, done: list[Estimates]) -> pd.DataFrame:
     return table.drop([name for name, _ in fit.settings.fixed])
 
 
-def _values(overall: dict[str, float], last: dict[str, float]) -> dict[str, Value]:
+def _values(periods: list[tuple[str, dict[str, float], Text]]) -> dict[str, Value]:
     labels = {
         "bias": Text("Bias of SSB", "Biais de la BSR"),
         "coverage": Text("Coverage of SSB’s 95% limits", "Couverture des limites à 95 % de la BSR"),
     }
-    periods = (
-        ("", overall, Text("all years", "toutes les années")),
-        ("last_", last, Text("last year", "dernière année")),
-    )
     return {
         f"{prefix}ssb_{name}": Value(
             found[name],
@@ -163,32 +166,36 @@ def _values(overall: dict[str, float], last: dict[str, float]) -> dict[str, Valu
     }
 
 
-def _checks(ssb: dict[str, float]) -> list[Check]:
+def _checks(prefix: str, ssb: dict[str, float], years: Text) -> list[Check]:
     bias = Check(
-        name="bias",
+        name=f"{prefix}bias",
         passed=abs(ssb["bias"]) - 2 * ssb["se_bias"] < _LARGEST_BIAS,
         advisory=True,
         message=Text(
-            "In simulation, SSB is off by {bias:+.1%} on average (SE {se_bias:.1%}).",
-            "En simulation, la BSR s’écarte de {bias:+.1%} en moyenne (ET {se_bias:.1%}).",
+            "In simulation, SSB ({years}) is off by {bias:+.1%} on average (SE {se_bias:.1%}).",
+            "En simulation, la BSR ({years}) s’écarte de {bias:+.1%} en moyenne "
+            "(ET {se_bias:.1%}).",
+            years=years,
             **ssb,
         ),
         remedy=Text(
-            "Look in the table of parameters for those that are not recovered, and fix them or "
-            "simplify the model.",
-            "Cherchez dans le tableau des paramètres ceux qui ne sont pas retrouvés, puis "
-            "fixez-les ou simplifiez le modèle.",
+            "Where data are few, estimates lean towards what the model expects. Allow for that in "
+            "the advice, compare with the retrospective, and see which parameters are missed.",
+            "Là où les données sont rares, les estimations penchent vers ce que le modèle attend. "
+            "Tenez-en compte dans l’avis, comparez avec l’analyse rétrospective et voyez quels "
+            "paramètres ne sont pas retrouvés.",
         ),
     )
     coverage = Check(
-        name="coverage",
+        name=f"{prefix}coverage",
         passed=ssb["coverage"] + 2 * ssb["se_coverage"] >= _LEAST_COVERAGE,
         advisory=True,
         message=Text(
-            "In simulation, SSB’s 95% limits hold the truth {coverage:.1%} of the time "
-            "(SE {se_coverage:.1%}).",
-            "En simulation, les limites à 95 % de la BSR contiennent la valeur vraie dans "
-            "{coverage:.1%} des cas (ET {se_coverage:.1%}).",
+            "In simulation, the 95% limits of SSB ({years}) hold the truth {coverage:.1%} of the "
+            "time (SE {se_coverage:.1%}).",
+            "En simulation, les limites à 95 % de la BSR ({years}) contiennent la valeur vraie "
+            "dans {coverage:.1%} des cas (ET {se_coverage:.1%}).",
+            years=years,
             **ssb,
         ),
         remedy=Text(

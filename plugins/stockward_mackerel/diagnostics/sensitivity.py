@@ -17,7 +17,7 @@ from .refits import Estimates, Outcome, Refit
 _BASE = "base"
 _RATIO = refits.TERMS["ratio_to_lrp"]
 _LRP = Guide(y=1, kind="lrp", label=refits.TERMS["lrp"])
-_TERMS = refits.TERMS | {
+_TERMS: dict[str, Text | str] = refits.TERMS | {
     _BASE: Text("As assessed", "Évaluation"),
     "scenario": Text("Scenario", "Scénario"),
     "mean_m": Text("Mean M", "M moyen"),
