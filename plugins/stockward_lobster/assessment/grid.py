@@ -9,6 +9,7 @@ from stockward_lobster.methods.assessment import GridOptions
 from stockward_lobster.terms import TERMS
 
 _LEAST_YEARS = 3
+_MOST_YEARS_WITH_NUMBERS = 20
 
 
 def anomalies(indicator: Indicator, reference_years: tuple[int, int] | None) -> np.ndarray:
@@ -52,7 +53,7 @@ def run(options: GridOptions, inputs: Inputs) -> Result:
         shown["anomaly"],
         label=TERMS["anomaly"],
         scale="diverging",
-        annotate=True,
+        annotate=bool(np.ptp(shown["year"]) < _MOST_YEARS_WITH_NUMBERS),
     )
     panel = Panel(
         [cells], x_label=TERMS["year"], y_ticks={row[name]: found[name].label for name in names}

@@ -34,6 +34,8 @@ def adjusted_landings(reported: pd.Series, selling: pd.Series, issued: pd.Series
 def _sift(options: LandingsOptions, inputs: Inputs) -> Intake:
     intake = Intake(inputs, options.sales, options.areas, strict=True)
     weight = intake.frame["weight"]
+    if "date" in intake.frame:
+        intake.expect_identifiers()
     if intake.identifiers:
         intake.drop(weight == 0, Text("a sale of nothing", "une vente de poids nul"), "weight")
     if intake.identifiers and "date" in intake.frame:

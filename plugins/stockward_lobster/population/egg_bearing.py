@@ -101,7 +101,7 @@ def _surface(curve: pd.DataFrame) -> Figure:
         "Fitted share with eggs by size and year",
         "Proportion ajustée de femelles œuvées par taille et année",
     )
-    return Figure("surface", panels, title=title)
+    return Figure("surface", panels, title=title, columns=min(len(panels), 2))
 
 
 def _figures(

@@ -272,8 +272,8 @@ def run(options: SizeModesOptions, inputs: Inputs) -> Result:
         "outside the window is known by its tail alone. Standard errors take selectivity as "
         "known.",
         "Les proportions portent sur les homards de la plage de tailles, compte tenu de la "
-        "sélectivité. Un mode dont la moyenne est hors de la plage n’est connu que par sa queue. Les "
-        "erreurs types supposent la sélectivité connue.",
+        "sélectivité. Un mode dont la moyenne est hors de la plage n’est connu que par sa queue. "
+        "Les erreurs types supposent la sélectivité connue.",
     )
     adjusted = Text(
         "Adjusted for escape. Sizes of selectivity under {least:.0%} are fitted but not drawn.",

@@ -35,7 +35,7 @@ def natural(name: str) -> list[tuple[int, str]]:
 
 def encode(cells: pd.Series, form: Callable[[str], str] = spelling) -> tuple[Codes, list[str]]:
     """A code for each cell (-1 if it is missing), and the first spelling of each code."""
-    codes, written = pd.factorize(cells)
+    codes, written = pd.factorize(np.asarray(cells.array))
     same, _ = pd.factorize(np.array([form(cell) for cell in written], dtype=object))
     _, first = np.unique(same, return_index=True)
     return np.append(same, -1)[codes], [str(written[i]).strip() for i in first]

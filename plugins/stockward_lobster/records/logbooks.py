@@ -48,6 +48,7 @@ def sift(inputs: Inputs, logbooks: Source, areas: Source | None) -> Intake:
     intake = Intake(inputs, logbooks, areas)
     frame = intake.frame
     intake.require_dates()
+    intake.expect_identifiers()
     if "source" in frame:
         intake.keys["source"], intake.sources = encode(frame["source"])
         if len(intake.sources) > 1 and ALL in intake.sources:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from attrs import frozen
 
-from stockward import Inputs, Result, Source, Text
+from stockward import Inputs, Problem, Result, Source, Text
 from stockward_lobster.methods.schemas import ALL, IDENTIFIERS
 from stockward_lobster.outputs import drawable
 from stockward_lobster.records import calendar
@@ -133,6 +133,19 @@ class Intake(Sieve):
     def require_dates(self) -> None:
         if not calendar.is_dated(self.frame):
             self.require("date")
+
+    def expect_identifiers(self) -> None:
+        """Warn if records of single trips or sales name nobody: a header may have been missed."""
+        if not self.identifiers:
+            message = Text(
+                "no licence, vessel or buyer was found, so small groups are shown; if a column "
+                'holds them, name it as columns = {{ licence = "{header}" }}',
+                "aucun permis, navire ni acheteur n’a été trouvé; les petits groupes sont donc "
+                "montrés. Si une colonne les contient, nommez-la : "
+                'columns = {{ licence = "{header}" }}',
+                header="…",
+            )
+            self.warnings.append(Problem(message, self.table.place()).text)
 
     def trips(self) -> Codes:
         """One code for the rows of each source, place, day, licence, vessel and `trip`."""

@@ -55,9 +55,15 @@ class Partition:
     withheld: dict[tuple[int, str], list[int]]
 
 
-def enough(cells: Iterable[Cell]) -> bool:
-    kinds = zip(*(cell.who for cell in cells), strict=True)
-    return all(len(set().union(*kind)) >= LEAST for kind in kinds)
+def enough(cells: Sequence[Cell]) -> bool:
+    """Whether the cells together have five of every kind of identifier."""
+    found: Who = tuple(set() for _ in cells[0].who)
+    for cell in cells:
+        for kind, its in zip(found, cell.who, strict=True):
+            kind.update(its)
+        if all(len(kind) >= LEAST for kind in found):
+            return True
+    return False
 
 
 def _some_of_each_cell(cell_of: Codes, identifiers: Codes, cells: int) -> list[set[int]]:

@@ -265,3 +265,4 @@ def test_records_without_identifiers_are_shown_in_full_and_say_so():
     result = run("raw-cpue", {"logbooks": books, "areas": AREAS})
     assert set(rows(result, "by_year")["lfa"]) == {"all", "1", "2", "3", "4"}
     assert "the rule of five is not applied" in said(result)
+    assert 'columns = { licence = "…" }' in str(result.warnings[0])
