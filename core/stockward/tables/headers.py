@@ -24,7 +24,7 @@ _YEAR_HEADER = re.compile(r"(?:[xy]|year|an|annee)?[ _.]?(\d{4}(?:[/-]\d{2,4})?)
 
 
 def header_text(cell: Cell) -> str:
-    text = as_text(cell)[:_LONGEST]
+    text = re.sub("  +", " ", as_text(cell))[:_LONGEST]
     return "" if _UNNAMED.fullmatch(text) else text
 
 

@@ -28,6 +28,7 @@ _SYNONYMS = [
     _folded(line)
     for line in """
     year years yr année années an
+    fishing_year année_de_pêche
     age ages
     value values valeur valeurs estimate estimation
     lower lwr lower_limit lower_bound inférieur inférieure inf limite_inférieure borne_inférieure
@@ -93,7 +94,12 @@ NOTE = re.compile(r"(notes?|sources?|remarques?|n\.?b\.?)( ?\d)? ?:|[*†‡]+ ?
 def synonyms(name: str) -> frozenset[str]:
     """The folded forms of a column's name, its usual translations included."""
     folded = fold(name)
-    return next((group for group in _SYNONYMS if folded in group), frozenset([folded]))
+    if group := next((group for group in _SYNONYMS if folded in group), None):
+        return group
+    # "landings_t" is also "Débarquements (t)".
+    stem, _, unit = name.rpartition("_")
+    stems = next((group for group in _SYNONYMS if fold(stem) in group), frozenset())
+    return frozenset([folded, *(word + fold(unit) for word in stems)])
 
 
 _UNITS = {

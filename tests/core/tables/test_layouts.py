@@ -205,6 +205,12 @@ def test_a_header_in_another_unit_is_refused():
     assert "headed kt" in refusal("year,catch\n,('000 t)\n2020,1\n", schema)
 
 
+def test_a_name_that_ends_in_its_unit_has_its_french():
+    schema = Schema([Column("landings_t")])
+    assert rows("Débarquements (t);x\n1;2\n", schema) == [[1]]
+    assert "no column" in refusal("Débarquements (kg);x\n1;2\n", schema)
+
+
 def test_other_columns_are_kept_on_request():
     schema = Schema([YEAR], others=Column("", allow_missing=True))
     frame = read(",year,a,b\n1,2020,1,\n", schema, columns={"c": "b"}).frame
