@@ -140,5 +140,5 @@ def all_figures(
         *([_density(survey, maps)] if maps else []),
         *([_effects(survey, fit)] if options.covariates else []),
         quantiles,
-        _mesh(survey),
+        *([_mesh(survey)] if maps else []),
     ]

@@ -1,5 +1,8 @@
 """Fit the model, sum it over the grid, and gather the results."""
 
+from collections.abc import Sequence
+from contextlib import suppress
+
 import numpy as np
 from scipy.spatial import KDTree
 from scipy.special import ndtri
@@ -13,25 +16,25 @@ from stockward_shrimp.terms import TERMS
 from stockward_shrimp.tows import index_unit
 
 
-def _fit_families(options: SpatiotemporalOptions, survey: Survey) -> list[spde.Fit]:
+def _fit(
+    options: SpatiotemporalOptions, survey: Survey, families: Sequence[spde.FamilyName], reml: bool
+) -> list[spde.Fit]:
     """The fits, best first: those that converged, by AIC."""
     fits = []
-    for family in ("delta-lognormal", "tweedie"):
-        if options.family not in (family, "auto"):
-            continue
-        try:
-            fit = spde.fit(
-                survey.mesh,
-                survey.year,
-                survey.observed,
-                survey.response,
-                family,
-                anisotropy=options.anisotropy,
-                share_range=options.share_range,
+    for family in families:
+        with suppress(np.linalg.LinAlgError):
+            fits.append(
+                spde.fit(
+                    survey.mesh,
+                    survey.year,
+                    survey.observed,
+                    survey.response,
+                    family,
+                    anisotropy=options.anisotropy,
+                    share_range=options.share_range,
+                    reml=reml,
+                )
             )
-        except np.linalg.LinAlgError:
-            continue
-        fits.append(fit)
     if not fits:
         raise InputError(
             Text(
@@ -42,6 +45,16 @@ def _fit_families(options: SpatiotemporalOptions, survey: Survey) -> list[spde.F
             )
         )
     return sorted(fits, key=lambda fit: (not fit.converged, fit.aic))
+
+
+def _choose(options: SpatiotemporalOptions, survey: Survey) -> tuple[spde.Fit, list[spde.Fit]]:
+    """The fit to use, and the fits that were compared."""
+    if options.family != "auto":
+        fits = _fit(options, survey, [options.family], options.reml)
+        return fits[0], fits
+    # Restricted likelihoods of different families cannot be compared.
+    fits = _fit(options, survey, ["delta-lognormal", "tweedie"], reml=False)
+    return _fit(options, survey, [fits[0].family], reml=True)[0] if options.reml else fits[0], fits
 
 
 def _indicators(
@@ -82,7 +95,7 @@ def _indicators(
 
 def _tows_by_area(survey: Survey) -> np.ndarray:
     """The number of tows in each year, in all and nearest to the cells of each sub-area."""
-    counts = []
+    counts: list[list[int]] = []
     for year in survey.years:
         if survey.grid_changes or not counts:
             rows = survey.cell_rows(year)
@@ -129,27 +142,30 @@ def _notes(survey: Survey, fits: list[spde.Fit], tow_counts: np.ndarray) -> list
     return notes
 
 
-def _warnings(options: SpatiotemporalOptions, fits: list[spde.Fit]) -> list[Text]:
-    warnings = []
+def _warn(
+    options: SpatiotemporalOptions, survey: Survey, fits: list[spde.Fit], inputs: Inputs
+) -> None:
+    place = survey.tows.table.place(column=options.response)
     if empty := fits[0].empty_years.tolist():
-        warnings.append(
+        inputs.warn(
             Text(
                 "no tow was positive in {years}: the index is 0 then, with no limits, and those "
                 "tows are left out of the fit; if the species was not recorded, remove them",
                 "aucun trait n’était positif en {years} : l’indice y vaut 0, sans limites, et ces "
                 "traits sont écartés de l’ajustement; si l’espèce n’a pas été notée, retirez-les",
                 years=empty,
-            )
+            ),
+            place,
         )
     if options.family == "auto" and sum(fit.converged for fit in fits) == 1:
-        warnings.append(
+        inputs.warn(
             Text(
                 "only the {family} model converged, so it is used whatever its AIC",
                 "seul le modèle {family} a convergé; il est donc retenu quel que soit son AIC",
                 family=TERMS[fits[0].family],
-            )
+            ),
+            place,
         )
-    return warnings
 
 
 def _values(fit: spde.Fit) -> dict[str, Value]:
@@ -159,9 +175,9 @@ def _values(fit: spde.Fit) -> dict[str, Value]:
 
 def run(options: SpatiotemporalOptions, inputs: Inputs) -> Result:
     survey = read_survey(options, inputs)
-    fits = _fit_families(options, survey)
-    fit, years = fits[0], survey.years
-    map_years = options.map_years
+    fit, fits = _choose(options, survey)
+    _warn(options, survey, fits, inputs)
+    years, map_years = survey.years, options.map_years
     if map_years is None:
         map_years = (years[0], years[len(years) // 2], years[-1])
     # A wild extrapolation overflows; the checks report it.
@@ -188,5 +204,4 @@ def run(options: SpatiotemporalOptions, inputs: Inputs) -> Result:
         checks=found,
         figures=figures.all_figures(options, survey, fit, indicators, maps, residuals),
         notes=[*_notes(survey, fits, tow_counts), *checks.straightened_smooths(survey, fit)],
-        warnings=_warnings(options, fits),
     )

@@ -140,6 +140,11 @@ class SpatiotemporalOptions:
     )
     anisotropy: bool = option(False, doc="Let correlation reach further in one direction.")
     share_range: bool = option(True, doc="Give the spatial and the yearly fields one range.")
+    reml: bool = option(
+        False,
+        doc="Estimate the variances by REML, whose limits are wider and cover better where a "
+        "sub-area was not surveyed. The default, maximum likelihood, is sdmTMB's.",
+    )
     bias_correct: bool = option(True, doc="Apply the epsilon bias correction to the index.")
     scale: float = columns.scale_option()
     unit: str | None = columns.unit_option()

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 
 from stockward import InputError, Inputs, InputTable, Problems, Text
 from stockward.stats import spde
+from stockward_shrimp.columns import COORDINATES
 from stockward_shrimp.spatiotemporal import meshes
 from stockward_shrimp.spatiotemporal.cells import Areas, cells_of_years, read_areas
 from stockward_shrimp.spatiotemporal.covariates import Covariate, points, read_covariates
@@ -96,8 +97,9 @@ def read_survey(options: SpatiotemporalOptions, inputs: Inputs) -> Survey:
     tow_table, grid_table = inputs.table(options.tows), inputs.table(options.grid)
     needed = (options.area_swept, *options.covariates)
     frame = measured_tows(tow_table, options.years, options.response, needed, inputs)
-    # One order, so that the order of the rows in the file changes no figure.
-    frame = frame.sort_values(["year", *frame.columns.drop("year")])
+    # One order, so that the order of the rows in the file changes neither the mesh nor any figure.
+    by_place = [column.name for column in COORDINATES if column.name in frame]
+    frame = frame.sort_values(list(dict.fromkeys(["year", *by_place, *frame.columns])))
     years = np.unique(frame["year"]).tolist()
     tables = [(tow_table, frame), (grid_table, cells_of_years(grid_table, years))]
     if isinstance(options.mesh, SuppliedMesh):

@@ -5,9 +5,10 @@ model = fit(mesh, year, Points(mesh.locate(xy), covariates), response, "tweedie"
 totals = index(model, Grid(Points(mesh.locate(grid_xy), grid_covariates), areas))
 """
 
+from .fitted import LARGEST_GRADIENT, Estimate, FamilyName, Fit, FittedComponent, Points
 from .mesh import Location, Mesh
 from .meshing import build_mesh, cutoff_for
-from .model import LARGEST_GRADIENT, Estimate, Fit, FittedComponent, Points, fit
+from .model import fit
 from .residuals import quantile_residuals
 from .simulate import simulate_fields
 from .totals import Grid, Index, index
@@ -15,6 +16,7 @@ from .totals import Grid, Index, index
 __all__ = [
     "LARGEST_GRADIENT",
     "Estimate",
+    "FamilyName",
     "Fit",
     "FittedComponent",
     "Grid",

@@ -15,6 +15,9 @@ from .hessian import Hessian, Prior
 from .matern import FiniteElements
 from .mode import find_mode
 
+# The prior precision of β under REML: flat, yet enough to keep a separated covariate finite.
+_FLAT = 1e-8
+
 
 @attrs.frozen
 class Layout:
@@ -66,6 +69,28 @@ class Component:
     def layout(self) -> Layout:
         n_smooths = len(np.unique(self.smooth_of))
         return Layout(self.design.fixed.shape[1], n_smooths, len(self.family.bounds))
+
+    def without_fields(self) -> tuple[Floats, Floats]:
+        """First values of β and the dispersion, from a lightly penalised regression."""
+        design, family, y = self.design, self.family, self.y
+        smooth = design.penalised / np.maximum(design.penalised.std(axis=0), 1e-12)
+        columns = np.hstack([design.regressors, smooth])
+        centre = np.zeros(columns.shape[1])
+        centre[: len(design.years)] = [family.first_eta(y[year.rows]) for year in design.years]
+        coefficients, dispersion = centre.copy(), family.first_dispersion(y, columns @ centre)
+        for _ in range(8):
+            _, slope, weight = family.kernel(y, columns @ coefficients, dispersion)
+            information = columns.T @ (weight[:, None] * columns) + np.eye(len(centre))
+            step = np.linalg.solve(information, slope @ columns + coefficients - centre)
+            coefficients -= step / max(1, np.abs(columns @ step).max() / 5)
+            dispersion = family.first_dispersion(y, columns @ coefficients)
+        return coefficients[: design.regressors.shape[1]], dispersion
+
+    def first_effects(self) -> Floats:
+        effects = np.zeros(self.design.random.shape[1])
+        if self.design.restricted:
+            effects[self.design.flat_effects] = self.without_fields()[0]
+        return effects
 
 
 @attrs.frozen(eq=False)
@@ -123,7 +148,7 @@ def _prior_slopes(
         values = np.ascontiguousarray(effects[span].reshape(-1, size).T)
         for place, slope in zip(field.places - layout.n_fixed, field.slopes, strict=True):
             slopes[place, span] = (component.elements.matrix(slope) @ values).T.ravel()
-    columns = np.arange(size, n_shared)
+    columns = np.r_[component.design.smooth_effects]
     places = layout.smooths[component.smooth_of] - layout.n_fixed
     slopes[places, columns] = -2 * smooth_precision * effects[columns]
     return slopes.T
@@ -144,7 +169,7 @@ def _trace_terms(
     spatial_excess = shared_covariance[pattern] - spatial.covariance[pattern]
     traces[spatial.places] += spatial.slopes @ spatial_excess / 2
     traces[yearly.places] += yearly.slopes @ yearly_excess[pattern] / 2
-    explained = 1 - smooth_precision * shared_covariance.diagonal()[elements.size :]
+    explained = 1 - smooth_precision * shared_covariance.diagonal()[component.design.smooth_effects]
     np.add.at(traces, layout.smooths[component.smooth_of], explained)
     return traces
 
@@ -169,7 +194,9 @@ def laplace(
     design, layout, family = component.design, component.layout, component.family
     spatial, yearly = fields = _fields(component, parameters, near)
     smooth_precision = np.exp(-2 * parameters[layout.smooths])[component.smooth_of]
-    shared = sparse.block_diag([spatial.precision, sparse.diags_array(smooth_precision)], "csr")
+    n_flat = design.n_shared - design.flat_effects.start
+    diagonal = sparse.diags_array(np.r_[smooth_precision, np.full(n_flat, _FLAT)])
+    shared = sparse.block_diag([spatial.precision, diagonal], "csr")
     prior = Prior(shared, yearly.precision, yearly.covariance, yearly.log_determinant)
 
     offset, dispersion = design.fixed @ parameters[: layout.n_fixed], parameters[layout.dispersion]
@@ -178,7 +205,7 @@ def laplace(
         design,
         prior,
         lambda random: family.kernel(component.y, offset + random, dispersion),
-        start=np.zeros(design.random.shape[1]) if near is None else near.effects,
+        start=component.first_effects() if near is None else near.effects,
         guide=near.hessian if near is not None and moved < 0.7 and not family.gaussian else None,
         tolerance=tolerance,
     )
@@ -190,6 +217,7 @@ def laplace(
 
     pull = prior.times(effects)
     shared_log_determinant = spatial.log_determinant + np.log(smooth_precision).sum()
+    shared_log_determinant += n_flat * np.log(2 * np.pi)
     nll = terms.nll.sum() + (effects @ pull + hessian.log_determinant - shared_log_determinant) / 2
     # The determinant, unlike f, changes to first order with what error is left in û.
     nll -= skew_eta @ terms.slope + skew @ pull

@@ -27,6 +27,7 @@ class Coordinates:
     sds: Integers  # the two fields', then the smooths'
     units: Floats  # of the ranges, then the SDs
     vertex_area: float
+    one_year: bool  # then the yearly field is the spatial one over again, and is held at zero
     lower: Floats
     upper: Floats
     start: Floats
@@ -39,7 +40,7 @@ class Coordinates:
         corners = np.concatenate([year.location.corners.ravel() for year in design.years])
         vertex_area = float(np.median(mesh.vertex_areas[corners]))
         width = float(np.hypot(*np.ptp(mesh.vertices[corners], axis=0)))
-        squares = design.shared[:, design.n_vertices :].power(2).mean(axis=0)
+        squares = np.mean(design.penalised**2, axis=0)
         smooth_sizes = np.sqrt(np.bincount(component.smooth_of, squares))
         range_unit = np.sqrt(vertex_area) / 2
         units = np.r_[range_unit, range_unit, _SD_UNIT, _SD_UNIT, _SD_UNIT / smooth_sizes]
@@ -53,10 +54,14 @@ class Coordinates:
         lower[layout.anisotropy], upper[layout.anisotropy] = -4.0, 4.0
 
         start = np.zeros(layout.size)
-        start[: layout.n_fixed], start[layout.dispersion] = _without_fields(component)
+        coefficients, start[layout.dispersion] = component.without_fields()
+        start[: layout.n_fixed] = coefficients[: layout.n_fixed]
         start[ranges] = np.arcsinh(max(width / 8 / range_unit, 4))
         start[sds] = np.arcsinh(np.r_[1.0, 0.7, np.full(layout.n_smooths, 1.5)] / _SD_UNIT)
-        return cls(ranges, sds, units, vertex_area, lower, upper, start)
+        one_year = len(design.years) == 1
+        if one_year:
+            start[sds[1]] = _FLOOR
+        return cls(ranges, sds, units, vertex_area, one_year, lower, upper, start)
 
     @property
     def scales(self) -> Integers:
@@ -84,22 +89,6 @@ class Coordinates:
         """The coordinates that shape only fields which have vanished."""
         vanished, irrelevant = self.vanished(x), np.zeros(len(x), dtype=bool)
         irrelevant[self.ranges] = vanished[self.sds[:2]]
+        irrelevant[self.sds[1]] = self.one_year
         irrelevant[-2:] = (vanished[self.ranges] | vanished[self.sds[:2]]).all()
         return irrelevant
-
-
-def _without_fields(component: Component) -> tuple[Floats, Floats]:
-    """First values of β and the dispersion, from a lightly penalised regression."""
-    design, family, y = component.design, component.family, component.y
-    smooth = design.shared[:, design.n_vertices :].toarray()
-    columns = np.hstack([design.fixed, smooth / np.maximum(smooth.std(axis=0), 1e-12)])
-    coefficients = np.zeros(columns.shape[1])
-    coefficients[: len(design.years)] = [family.first_eta(y[year.rows]) for year in design.years]
-    centre, dispersion = coefficients.copy(), family.first_dispersion(y, columns @ coefficients)
-    for _ in range(8):
-        _, slope, weight = family.kernel(y, columns @ coefficients, dispersion)
-        information = columns.T @ (weight[:, None] * columns) + np.eye(len(centre))
-        step = np.linalg.solve(information, slope @ columns + coefficients - centre)
-        coefficients -= step / max(1, np.abs(columns @ step).max() / 5)
-        dispersion = family.first_dispersion(y, columns @ coefficients)
-    return coefficients[: design.fixed.shape[1]], dispersion

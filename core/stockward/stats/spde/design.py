@@ -1,7 +1,7 @@
 """The sparse matrices that take the random effects to the observations.
 
 The random effects are laid end to end: the spatial field ω, the smooths' penalised coefficients
-(together, the *shared* effects), then one field ε_t for each year.
+and, under REML, β (together, the *shared* effects), then one field ε_t for each year.
 """
 
 import itertools
@@ -22,7 +22,7 @@ class Year:
     location: Location
     field: Sparse  # A_t
     field_t: Sparse
-    shared: Sparse  # Z_t = [A_t, smooth columns]
+    shared: Sparse  # Z_t = [A_t, the other shared effects' columns]
     shared_t: Sparse
     touched: Integers  # the columns of Z_t that hold anything
     touched_t: Sparse
@@ -31,15 +31,16 @@ class Year:
     gram_of_weights: Sparse  # takes the weights to the values of Z_tᵀ W Z_t
 
     @classmethod
-    def of(cls, rows: slice, location: Location, smooth: Floats, n_vertices: int) -> "Year":
-        count, n_shared = len(smooth), n_vertices + smooth.shape[1]
+    def of(cls, rows: slice, location: Location, extra: Floats, n_vertices: int) -> "Year":
+        count, n_shared = len(extra), n_vertices + extra.shape[1]
         field = location.matrix(n_vertices)
-        shared = sparse.hstack([field, sparse.csr_array(smooth)], format="csr")
+        shared = sparse.hstack([field, sparse.csr_array(extra)], format="csr")
         shared_t = shared.T.tocsr()
         touched = np.flatnonzero(np.diff(shared_t.indptr))
 
-        columns = np.hstack([location.corners, np.tile(np.r_[n_vertices:n_shared], (count, 1))])
-        values = np.hstack([location.weights, smooth])
+        used = touched[touched >= n_vertices]
+        columns = np.hstack([location.corners, np.tile(used, (count, 1))])
+        values = np.hstack([location.weights, extra[:, used - n_vertices]])
         cells = (columns[:, :, None] * n_shared + columns[:, None, :]).ravel()
         distinct, entry = np.unique(cells, return_inverse=True)
         products = (values[:, :, None] * values[:, None, :]).ravel()
@@ -73,7 +74,9 @@ class Design:
 
     n_vertices: int
     years: tuple[Year, ...]
-    fixed: Floats  # X: a column for each year, then the covariates
+    regressors: Floats  # X: a column for each year, then the covariates
+    penalised: Floats
+    restricted: bool  # REML: β is among the random effects, with a flat prior
     shared: Sparse
     shared_t: Sparse
     yearly: Sparse
@@ -83,18 +86,28 @@ class Design:
 
     @classmethod
     def of(
-        cls, year: Integers, location: Location, linear: Floats, smooth: Floats, n_vertices: int
+        cls,
+        year: Integers,
+        location: Location,
+        linear: Floats,
+        penalised: Floats,
+        n_vertices: int,
+        restricted: bool,
     ) -> "Design":
         labels, starts = np.unique(year, return_index=True)
+        regressors = np.hstack([year[:, None] == labels, linear], dtype=float)
+        extra = np.hstack([penalised, regressors]) if restricted else penalised
         spans = itertools.starmap(slice, itertools.pairwise([*starts, len(year)]))
-        years = tuple(Year.of(rows, location[rows], smooth[rows], n_vertices) for rows in spans)
+        years = tuple(Year.of(rows, location[rows], extra[rows], n_vertices) for rows in spans)
         shared = sparse.vstack([each.shared for each in years], format="csr")
         yearly = sparse.block_diag([each.field for each in years], format="csr")
         random = sparse.hstack([shared, yearly], format="csr")
         return cls(
             n_vertices=n_vertices,
             years=years,
-            fixed=np.hstack([year[:, None] == labels, linear], dtype=float),
+            regressors=regressors,
+            penalised=penalised,
+            restricted=restricted,
             shared=shared,
             shared_t=shared.T.tocsr(),
             yearly=yearly,
@@ -106,3 +119,17 @@ class Design:
     @property
     def n_shared(self) -> int:
         return self.shared.shape[1]
+
+    @property
+    def fixed(self) -> Floats:
+        """The columns whose coefficients are parameters."""
+        return self.regressors[:, :0] if self.restricted else self.regressors
+
+    @property
+    def smooth_effects(self) -> slice:
+        return slice(self.n_vertices, self.n_vertices + self.penalised.shape[1])
+
+    @property
+    def flat_effects(self) -> slice:
+        """Where β lies among the random effects; nowhere unless `restricted`."""
+        return slice(self.smooth_effects.stop, self.n_shared)

@@ -204,7 +204,7 @@ class Hessian:
         return self._years.variances(self.root, self.shared_covariance)
 
     def year_posterior(self, t: int) -> tuple[Floats, Floats]:
-        """(V, L) such that [ω + ε_t, smooths] has covariance V (on the vertices) + L Lᵀ.
+        """(V, L): the covariance of [ω + ε_t, the other shared effects] is V (vertices) + L Lᵀ.
 
         V is the year's own part; L, on the whitened shared effects, ties the years together.
         """

@@ -61,10 +61,10 @@ def _width(points: Floats) -> float:
 def build_mesh(observations: Floats, cutoff: float, cover: Floats | None = None) -> Mesh:
     """A mesh whose vertices among the observations are at least `cutoff` apart.
 
-    It also covers the points `cover`. The order of the points makes no difference.
+    Observations become vertices in their order, as in sdmTMB, so that later ones only fill gaps.
+    The mesh also covers the points `cover`, whose order makes no difference.
     """
-    places = np.unique(observations, axis=0)
-    vertices = _thin(places, cutoff)
+    vertices, places = _thin(observations, cutoff), np.unique(observations, axis=0)
     if cover is not None:
         cover = np.unique(cover, axis=0)
         vertices, places = _add(vertices, cover, 1.5 * cutoff), np.vstack([places, cover])
@@ -84,9 +84,9 @@ def build_mesh(observations: Floats, cutoff: float, cover: Floats | None = None)
 
 def cutoff_for(observations: Floats, count: int) -> float:
     """The cutoff that leaves about `count` vertices among the observations."""
-    places = np.unique(observations, axis=0)
-    fine, coarse = _width(places) / 300, _width(places) / 2
+    fine, coarse = _width(observations) / 300, _width(observations) / 2
     for _ in range(10):
         middle = float(np.sqrt(fine * coarse))
-        fine, coarse = (middle, coarse) if len(_thin(places, middle)) > count else (fine, middle)
+        too_many = len(_thin(observations, middle)) > count
+        fine, coarse = (middle, coarse) if too_many else (fine, middle)
     return float(f"{coarse:.2g}")

@@ -1,136 +1,18 @@
 """The spatiotemporal model: η = α_t + covariates + smooths + ω(s) + ε_t(s)."""
 
 from collections.abc import Iterator
-from typing import Literal, TypeAlias
 
-import attrs
 import numpy as np
 
 from ._arrays import Booleans, Floats, Integers
-from .component import Component, Laplace
+from .component import Component
 from .coordinates import Coordinates
 from .design import Design
 from .families import Bernoulli, Family, Lognormal, Tweedie
-from .matern import FiniteElements, anisotropy_matrix
-from .mesh import Location, Mesh
-from .search import Optimum, Part, Search
-
-FamilyName: TypeAlias = Literal["delta-lognormal", "tweedie"]
-
-LARGEST_GRADIENT = 1e-3
-
-
-@attrs.frozen(eq=False)
-class Points:
-    """Places in the mesh with their covariates: observations, or cells to predict in.
-
-    `linear` has a column for each fixed coefficient, best on a scale near 1. `smooths` has, for
-    each smooth, its penalised columns.
-    """
-
-    location: Location
-    linear: Floats
-    smooths: tuple[Floats, ...] = ()
-
-    @property
-    def penalised(self) -> Floats:
-        return np.hstack([self.linear[:, :0], *self.smooths])
-
-    def __getitem__(self, rows: Integers | Booleans) -> "Points":
-        return Points(self.location[rows], self.linear[rows], tuple(s[rows] for s in self.smooths))
-
-
-@attrs.frozen
-class Estimate:
-    """A parameter. It has no standard error unless its `state` is "free"."""
-
-    value: float
-    se: float
-    state: Literal["free", "vanished", "irrelevant", "bound"]
-
-
-@attrs.frozen(eq=False)
-class FittedComponent:
-    """One linear predictor of a fitted model."""
-
-    name: str  # "encounter", "positive" or "tweedie"
-    years: Integers
-    rows: Integers  # the observations that it describes
-    fixed: Floats  # an intercept for each of `years`, then the coefficients of `linear`
-    estimates: dict[str, Estimate]
-    _laplace: Laplace
-    _spread: Floats  # S such that S Sᵀ is the covariance of the parameters
-
-    @property
-    def fixed_covariance(self) -> Floats:
-        spread = self._spread[: len(self.fixed)]
-        return spread @ spread.T
-
-    @property
-    def fields(self) -> tuple[Floats, Floats]:
-        """The modes of ω, and of ε with a row for each year, at the vertices."""
-        design, effects = self._laplace.component.design, self._laplace.effects
-        return effects[: design.n_vertices], effects[design.n_shared :].reshape(len(self.years), -1)
-
-    def eta(self, year: int, points: Points) -> Floats:
-        t, (spatial, yearly) = self.years.tolist().index(year), self.fields
-        smooth = self._laplace.effects[len(spatial) : self._laplace.component.design.n_shared]
-        return (
-            self.fixed[t]
-            + points.linear @ self.fixed[len(self.years) :]
-            + points.penalised @ smooth
-            + points.location.matrix(len(spatial)) @ (spatial + yearly[t])
-        )
-
-    def covariate_effect(self, linear: Floats, penalised: Floats) -> tuple[Floats, Floats]:
-        """The covariates' share of η for the given columns, and its standard error."""
-        at, n_years = self._laplace, len(self.years)
-        smooth = slice(at.component.design.n_vertices, at.component.design.n_shared)
-        slopes = penalised @ at.effects_by_parameters()[smooth]
-        slopes[:, n_years : len(self.fixed)] += linear
-        spread = np.hstack([slopes @ self._spread, penalised @ at.hessian.root.T[smooth]])
-        effect = linear @ self.fixed[n_years:] + penalised @ at.effects[smooth]
-        return effect, np.linalg.norm(spread, axis=1)
-
-
-@attrs.frozen(eq=False)
-class Fit:
-    """A model fitted by maximum likelihood. Use nothing from one that has not `converged`."""
-
-    family: FamilyName
-    mesh: Mesh
-    years: Integers
-    empty_years: Integers  # no positive observation: the mean is zero
-    components: tuple[FittedComponent, ...]
-    nll: float
-    n_parameters: int
-    largest_gradient: float
-    hessian_positive_definite: bool
-
-    @property
-    def converged(self) -> bool:
-        return self.hessian_positive_definite and self.largest_gradient < LARGEST_GRADIENT
-
-    @property
-    def aic(self) -> float:
-        return 2 * (self.nll + self.n_parameters)
-
-    @property
-    def anisotropy(self) -> Floats:
-        estimates = self.components[0].estimates
-        return anisotropy_matrix(
-            *(estimates[h].value if h in estimates else 0 for h in ("h1", "h2"))
-        )
-
-    def mean(self, year: int, points: Points) -> Floats:
-        """The expected response at the modes of the random effects."""
-        if year not in self.years:
-            raise ValueError(f"{year} has no observations")
-        mean = np.full(len(points.linear), float(year not in self.empty_years))
-        for each in self.components:
-            if year in each.years:
-                mean *= each._laplace.component.family.mean(each.eta(year, points))[0]
-        return mean
+from .fitted import Estimate, FamilyName, Fit, FittedComponent, Points
+from .matern import FiniteElements
+from .mesh import Mesh
+from .search import Optimum, Part, Search, State
 
 
 def _responses(
@@ -215,6 +97,24 @@ def _spread(optimum: Optimum) -> Floats:
     return spread
 
 
+def _fitted(
+    part: Part, state: State, optimum: Optimum, spread: Floats, rows: Integers, years: Integers
+) -> FittedComponent:
+    at, component = state.laplace, part.component
+    own_spread = state.jacobian @ part.select @ spread
+    return FittedComponent(
+        name=component.family.name,
+        years=years,
+        rows=rows,
+        fixed=np.r_[
+            at.parameters[: component.layout.n_fixed], at.effects[component.design.flat_effects]
+        ],
+        estimates=_estimates(part, optimum, at.parameters, own_spread),
+        laplace=at,
+        spread=own_spread,
+    )
+
+
 def fit(
     mesh: Mesh,
     year: Integers,
@@ -224,10 +124,12 @@ def fit(
     *,
     anisotropy: bool = False,
     share_range: bool = True,
+    reml: bool = False,
 ) -> Fit:
     """Fit year effects, covariates, a spatial field and independent yearly fields.
 
-    Raises `numpy.linalg.LinAlgError` if the likelihood cannot be computed at all.
+    With `reml`, the fixed coefficients are integrated out too, which removes the downward bias
+    of the ranges and SDs. Raises `numpy.linalg.LinAlgError` if the likelihood cannot be computed.
     """
     if not (np.isfinite(response) & (response >= 0)).all() or not (response > 0).any():
         raise ValueError("the response must be finite and not negative, and not all zero")
@@ -237,27 +139,20 @@ def fit(
     for kind, wanted, y in _responses(family, year, response):
         rows = order[wanted[order]]
         used = points[rows]
-        design = Design.of(year[rows], used.location, used.linear, used.penalised, elements.size)
+        design = Design.of(
+            year[rows], used.location, used.linear, used.penalised, elements.size, reml
+        )
         components.append(Component(kind, y[rows], design, elements, smooth_of))
         all_rows.append(rows)
     parts = _parts(components, mesh, anisotropy, share_range)
     with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
         optimum = Search(parts).run()
 
-    spread, fitted = _spread(optimum), []
-    for part, state, rows in zip(parts, optimum.states, all_rows, strict=True):
-        at, own_spread = state.laplace, state.jacobian @ part.select @ spread
-        fitted.append(
-            FittedComponent(
-                name=part.component.family.name,
-                years=np.unique(year[rows]),
-                rows=rows,
-                fixed=at.parameters[: part.component.layout.n_fixed],
-                estimates=_estimates(part, optimum, at.parameters, own_spread),
-                laplace=at,
-                spread=own_spread,
-            )
-        )
+    spread = _spread(optimum)
+    fitted = [
+        _fitted(part, state, optimum, spread, rows, np.unique(year[rows]))
+        for part, state, rows in zip(parts, optimum.states, all_rows, strict=True)
+    ]
     years = np.unique(year)
     n_limits = len(years) * (1 if family == "tweedie" else 2) - sum(len(c.years) for c in fitted)
     return Fit(
@@ -267,7 +162,7 @@ def fit(
         empty_years=np.setdiff1d(years, year[response > 0]),
         components=tuple(fitted),
         nll=sum(state.laplace.nll for state in optimum.states),
-        n_parameters=len(optimum.x) + n_limits,
+        n_parameters=len(optimum.x) + (0 if reml else n_limits),
         largest_gradient=float(np.abs(optimum.gradient).max()),
         hessian_positive_definite=bool(np.isfinite(spread).all()),
     )

@@ -5,7 +5,7 @@ from scipy import special
 
 from ._arrays import Floats
 from .component import Laplace
-from .model import FittedComponent
+from .fitted import FittedComponent
 
 
 def _draw_eta(at: Laplace, rng: np.random.Generator) -> Floats:

@@ -41,9 +41,8 @@ class State:
     @classmethod
     def at(cls, part: Part, x: Floats, near: "State | None", tolerance: float) -> "State":
         parameters, jacobian = part.coordinates.parameters(x)
-        return cls(
-            x, laplace(part.component, parameters, near and near.laplace, tolerance), jacobian
-        )
+        start = None if near is None else near.laplace
+        return cls(x, laplace(part.component, parameters, start, tolerance), jacobian)
 
     @property
     def gradient(self) -> Floats:
@@ -176,7 +175,7 @@ class Search:
         for part, state in zip(self.parts, self.states, strict=True):
             own = np.zeros_like(total)
             pending = free & part.select.any(axis=0)
-            if fixed_hessian_is_cheap(state.laplace):
+            if part.component.layout.n_fixed and fixed_hessian_is_cheap(state.laplace):
                 fixed = part.select[: part.component.layout.n_fixed]
                 own += fixed.T @ fixed_hessian(state.laplace) @ fixed
                 pending &= ~self._is_fixed

@@ -12,8 +12,8 @@ import numpy as np
 from scipy import linalg
 
 from ._arrays import Floats, Integers, Sparse, row_dots
+from .fitted import Fit, FittedComponent, Points
 from .mesh import Mesh
-from .model import Fit, FittedComponent, Points
 
 _PAIRS = np.array([[0, 0], [1, 1], [2, 2], [0, 1], [0, 2], [1, 2]])
 _PAIRS_AT_ONCE = 256
@@ -56,7 +56,6 @@ class _Cells:
 
     grid: Grid
     field: Sparse
-    penalised: Floats
     pairs: Integers  # of vertices that share a cell's triangle
     pair_of: Integers  # (cells, 6)
     pair_weights: Floats
@@ -70,23 +69,22 @@ class _Cells:
         return cls(
             grid=grid,
             field=location.matrix(size),
-            penalised=grid.points.penalised,
             pairs=np.transpose(np.divmod(codes, size)),
             pair_of=pair.reshape(-1, 6)[triangle],
             pair_weights=location.weights[:, _PAIRS].prod(axis=2) * [1, 1, 1, 2, 2, 2],
         )
 
-    def variance(self, own: Floats, loadings: Floats) -> Floats:
-        """Var η in each cell, from `Hessian.year_posterior`."""
+    def variance(self, own: Floats, loadings: Floats, extra: Floats) -> Floats:
+        """Var η in each cell, from `Hessian.year_posterior` and the shared effects' columns."""
         size, (first, second) = len(own), self.pairs.T
         covariance = own[first, second]
         for start in range(0, len(first), _PAIRS_AT_ONCE):
             rows = slice(start, start + _PAIRS_AT_ONCE)
             covariance[rows] += row_dots(loadings[first[rows]], loadings[second[rows]])
-        with_smooths = loadings @ loadings[size:].T
-        across = 2 * (self.field @ with_smooths[:size]) + self.penalised @ with_smooths[size:]
+        with_extra = loadings @ loadings[size:].T
+        across = 2 * (self.field @ with_extra[:size]) + extra @ with_extra[size:]
         within = row_dots(covariance[self.pair_of], self.pair_weights)
-        return within + row_dots(across, self.penalised)
+        return within + row_dots(across, extra)
 
 
 @attrs.frozen(eq=False)
@@ -112,20 +110,23 @@ class _Predictor:
         design, t = self.at.component.design, self.fitted.years.tolist().index(year)
         size, n_shared, areas = design.n_vertices, design.n_shared, cells.grid.areas
         own, loadings = self.at.hessian.year_posterior(t)
+        points, n_years = cells.grid.points, len(design.years)
+        regressors = np.pad(points.linear, ((0, 0), (n_years, 0)))
+        regressors[:, t] = 1
+        extra = np.hstack([points.penalised, regressors]) if design.restricted else points.penalised
         by_eta = slope[:, None] * areas
         by_field = cells.field.T @ by_eta
-        by_shared = np.vstack([by_field, cells.penalised.T @ by_eta])
+        by_shared = np.vstack([by_field, extra.T @ by_eta])
 
         def along(effects: Floats) -> Floats:
             yearly = effects[n_shared + t * size :][:size]
             return by_shared.T @ effects[:n_shared] + by_field.T @ yearly
 
         by_parameters = along(self.effects_slopes)
-        by_parameters[:, t] += by_eta.sum(axis=0)
-        linear = slice(len(design.years), design.fixed.shape[1])
-        by_parameters[:, linear] += by_eta.T @ cells.grid.points.linear
+        if not design.restricted:
+            by_parameters[:, : regressors.shape[1]] += by_eta.T @ regressors
         return _Share(
-            bias=(bend * cells.variance(own, loadings)) @ areas / 2 - along(self.at.skew),
+            bias=(bend * cells.variance(own, loadings, extra)) @ areas / 2 - along(self.at.skew),
             own_covariance=by_field.T @ own @ by_field,
             by_shared=by_shared.T @ loadings,
             by_parameters=by_parameters @ self.fitted._spread,
