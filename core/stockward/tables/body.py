@@ -19,7 +19,7 @@ from stockward.tables.findings import Findings, Place, as_text, in_column, in_ye
 from stockward.tables.headers import age_label, find_column, header_text
 from stockward.tables.numerals import Numerals, is_numeral
 from stockward.tables.plan import Field, Plan
-from stockward.tables.ragged import check_unnamed_neighbours, check_widths
+from stockward.tables.ragged import aligned_rows, check_unnamed_neighbours
 from stockward.tables.reading import is_missing
 from stockward.tables.words import (
     NOTE,
@@ -71,11 +71,11 @@ def find_body(grid: Grid, plan: Plan, header: int, findings: Findings, shift: in
     labels = {f.position for f in plan.fields if f.is_label or f.column.kind == "text"}
     cells = grid.columns(plan.positions, span, labels | {f.field.position for f in plan.filters})
     sorter = _Sorter(grid, plan, span, cells, findings)
-    rows = np.flatnonzero(sorter.sort())
-    check_widths(grid, plan, span.start + rows, int(grid.widths[header]) + shift, findings)
-    check_unnamed_neighbours(grid, plan, span.start + rows, findings)
+    rows: Indices = span.start + np.flatnonzero(sorter.sort())
+    rows = aligned_rows(grid, plan, rows, int(grid.widths[header]) + shift, findings)
+    check_unnamed_neighbours(grid, plan, rows, findings)
     lines = grid.lines[span.start : span.stop]
-    return Body(grid.place, cells, lines, rows, grid.delimiter, sorter.units)
+    return Body(grid.place, cells, lines, rows - span.start, grid.delimiter, sorter.units)
 
 
 def _is_datum(cell: Cell) -> bool:

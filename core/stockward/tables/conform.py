@@ -43,6 +43,7 @@ _MISSING_CODE = Fault(
 
 def conform(body: Body, plan: Plan, findings: Findings) -> InputTable:
     if not len(body.rows):
+        findings.raise_any()
         findings.refuse(
             Text(
                 "the table has a header but no rows of data; add them",

@@ -21,10 +21,11 @@ def read_frame(
     frame: pd.DataFrame, place: Place, lines: Indices, schema: Schema | AgeSchema, layout: Layout
 ) -> InputTable:
     plan = make_plan([header_text(name) for name in frame.columns], schema, layout)
-    check_plan(plan, schema, place.at())
+    findings = Findings()
+    check_plan(plan, schema, place.at(), findings)
     cells = {position: _cells(frame.iloc[:, position]) for position in plan.positions}
     body = Body(place, cells, lines, np.arange(len(frame)), computed=True)
-    return conform(body, plan, Findings())
+    return conform(body, plan, findings)
 
 
 def _cells(column: pd.Series) -> Cells:

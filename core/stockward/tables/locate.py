@@ -7,12 +7,12 @@ from itertools import zip_longest
 import numpy as np
 from attrs import frozen
 
-from stockward.errors import InputError, Problem
+from stockward.errors import InputError
 from stockward.sources import Layout
 from stockward.tables.at_age import plan_ages
 from stockward.tables.cells import Cell, Grid
 from stockward.tables.delimited import DelimitedGrid, first_rows, spaces_to_tabs
-from stockward.tables.findings import Place
+from stockward.tables.findings import Findings, Place
 from stockward.tables.headers import header_text
 from stockward.tables.numerals import is_numeral
 from stockward.tables.plan import Plan, plan_records
@@ -129,7 +129,9 @@ def _rank(plan: Plan) -> tuple[bool, int, int]:
     return not plan.absent, named, 0 if named else min(words, 2)
 
 
-def find_header(grid: Grid, schema: Schema | AgeSchema, layout: Layout) -> Header:
+def find_header(
+    grid: Grid, schema: Schema | AgeSchema, layout: Layout, findings: Findings
+) -> Header:
     first = int(grid.empty.argmin()) if len(grid.empty) else 0
     indices = range(first, min(first + _TOP, len(grid.lines)))
     if layout.header_line:
@@ -140,7 +142,7 @@ def find_header(grid: Grid, schema: Schema | AgeSchema, layout: Layout) -> Heade
         raise InputError(_nothing_there(layout), grid.place.at())
     if has_row_names(grid, header.index):
         header = Header(header.index, make_plan(["", *header.plan.headers], schema, layout), 1)
-    check_plan(header.plan, schema, grid.place.at(grid.lines[header.index]))
+    check_plan(header.plan, schema, grid.place.at(grid.lines[header.index]), findings)
     return header
 
 
@@ -157,7 +159,7 @@ def _nothing_there(layout: Layout) -> Text:
     )
 
 
-def check_plan(plan: Plan, schema: Schema | AgeSchema, place: Text) -> None:
+def check_plan(plan: Plan, schema: Schema | AgeSchema, place: Text, findings: Findings) -> None:
     """Refuse a header that lacks a column or names one twice."""
     # Without a header, the row that was taken for one is a record, with its identifiers.
     private = isinstance(schema, Schema) and any(column.confidential for column in schema.columns)
@@ -165,8 +167,12 @@ def check_plan(plan: Plan, schema: Schema | AgeSchema, place: Text) -> None:
     messages = [plan.explain_absent(name, quote_headers=quote) for name in plan.absent]
     if plan.absent and (cause := _likely_cause(plan, schema)):
         messages.append(cause)
-    if messages := messages + plan.problems[:20]:
-        raise InputError.of(Problem(message, place) for message in messages)
+    for message in messages + plan.problems[:20]:
+        findings.refuse(message, place)
+    # If the row is surely the header, the columns that it does have are still worth checking.
+    is_sure = plan.shape == "records" and len(plan.fields) > max(1, len(plan.absent))
+    if not is_sure or len(plan.filters) < len(plan.layout.where):
+        findings.raise_any()
 
 
 def _likely_cause(plan: Plan, schema: Schema | AgeSchema) -> Text | None:

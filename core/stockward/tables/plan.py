@@ -81,6 +81,9 @@ class Plan:
             taken -= {column.name} if column.required else set()
             ranks = find_column(self.headers, column.name, column.aliases)
             ranks = [[p for p in rank if self.headers[p] not in taken] for rank in ranks]
+            # R names its row numbers X, so beside an x the exact match proves nothing.
+            if column.name == "X":
+                ranks[0] += ranks[1]
         else:
             ranks = find_column(self.headers, written)[:3]
         positions = next((rank for rank in ranks if rank), None)
@@ -184,7 +187,8 @@ def plan_records(headers: list[str], schema: Schema, layout: Layout) -> Plan:
         _add_others(plan, schema.others, names)
     else:
         plan.check_mapped_names(names)
-    plan.key = tuple(name for name in schema.key if plan.field(name))
+    if not set(schema.key) & set(plan.absent):
+        plan.key = tuple(name for name in schema.key if plan.field(name))
     if not plan.fields and not plan.absent:
         plan.absent = names[:1] or ["value"]
     return plan

@@ -37,11 +37,11 @@ def has_row_names(grid: Grid, header: int) -> bool:
     return is_matrix or (counted and grid.delimiter != ",")
 
 
-def check_widths(grid: Grid, plan: Plan, rows: Indices, width: int, findings: Findings) -> None:
-    """Refuse ragged rows at once: what their cells hold would only mislead."""
+def aligned_rows(grid: Grid, plan: Plan, rows: Indices, width: int, findings: Findings) -> Indices:
+    """The rows that line up. The others are refused unread, as their cells would only mislead."""
     widths = grid.widths[rows]
     if np.all(widths == width):
-        return
+        return rows
     named = 1 + max(p for p, header in enumerate(plan.headers) if header or p in plan.positions)
     long = rows[widths > width]
     uniform = len(long) == len(rows) and widths.min() == widths.max()
@@ -80,12 +80,12 @@ def check_widths(grid: Grid, plan: Plan, rows: Indices, width: int, findings: Fi
     )
     report(spilled, too_many if grid.delimiter == "," else unnamed)
     report(short, too_few)
-    findings.raise_any()
     report(rows[widths < named], too_few, warning=True)
     if uniform and grid.delimiter == "," and not plan.layout.decimal:
         sample = [grid.row(row) for row in long[:_SAMPLE]]
         if all(_may_be_split(row) and "." not in str(row) for row in sample):
             report(long[:1], too_many, warning=True)
+    return rows[~np.isin(rows, spilled) & ~np.isin(rows, short)]
 
 
 def check_unnamed_neighbours(grid: Grid, plan: Plan, rows: Indices, findings: Findings) -> None:

@@ -48,7 +48,7 @@ def read_table(content: bytes, name: str, schema: Schema | AgeSchema, layout: La
     if layout.fleet is not None:
         raise InputError(no_fleets(), name)
     findings = Findings()
-    header = find_header(grid, schema, layout)
+    header = find_header(grid, schema, layout, findings)
     body = find_body(grid, header.plan, header.index, findings, header.shift)
     del grid
     return conform(body, header.plan, findings)

@@ -184,6 +184,15 @@ def test_a_needed_header_twice_is_refused(header):
 def test_the_closest_header_wins():
     assert rows("saison,année,estimate,value,x,x\nfall,2020,1,2,3,4\n") == [[2020, 2]]
     assert rows("X,x,y\n1,5,6\n", POINTS) == [[5, 6]]
+    assert "could each be" in refusal("X,x\n1,5\n", Schema([Column("X")]))
+
+
+def test_a_missing_column_and_a_ragged_row_hide_no_other_problem():
+    schema = Schema([YEAR, Column("value"), Column("catch")], key=("year",))
+    problems = refusal("year,value\n2019,1,5\n2020,x\n2021,2\n2021,3\n", schema).splitlines()
+    assert [problem.partition(":")[0] for problem in problems] == [
+        *("a.csv, line 1", "a.csv, line 2", 'a.csv, line 3, column "value"', "a.csv, line 5")
+    ]
 
 
 @pytest.mark.parametrize("header", ["value/effort", "value (lower)", "log value", "value (CV)"])
