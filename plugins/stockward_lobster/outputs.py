@@ -1,6 +1,6 @@
 """Tables, indicators and figure panels, from frames with a row for each region, LFA and year."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -165,6 +165,45 @@ def lfa_panels(frame: pd.DataFrame, column: str, y_label: Words) -> list[Panel]:
         )
         for region, rows in parts.groupby("region", observed=True, sort=False)
     ]
+
+
+def each_lfa(
+    frame: pd.DataFrame, *, or_region: bool = False
+) -> Iterator[tuple[Words, pd.DataFrame]]:
+    """The title and rows of each LFA, and if asked of each region that is not shown by LFA."""
+    for region, rows in frame.groupby("region", observed=True, sort=False):
+        parts = rows[rows["lfa"] != ALL]
+        for lfa, its in (rows if or_region and parts.empty else parts).groupby(
+            "lfa", observed=True
+        ):
+            yield area_words(region, lfa), its
+
+
+def year_by_year(
+    name: str,
+    frame: pd.DataFrame,
+    latest: int,
+    layers_of: Callable[[pd.DataFrame], list[Layer]],
+    *,
+    labels: tuple[Words, Words],
+    title: Text,
+    caption: Words = "",
+) -> Iterator[Figure]:
+    """A figure for each region, with a panel for each of its `latest` years."""
+    for number, (region, rows) in enumerate(regions(frame), 1):
+        panels = [
+            Panel(layers_of(its), x_label=labels[0], y_label=labels[1], title=str(year))
+            for year, its in list(rows.groupby("year"))[-latest:]
+        ]
+        yield Figure(
+            # A region's own name may not be fit for a file.
+            f"{name}-{number}",
+            panels,
+            title=in_region(title, region),
+            caption=caption,
+            share_x=True,
+            share_y=True,
+        )
 
 
 def line(x: pd.Series, y: pd.Series, **style: Any) -> Layer:

@@ -224,6 +224,13 @@ def _temperatures(rng: np.random.Generator) -> Iterator[tuple[Any, ...]]:
                 )
 
 
+def _sea_surface(rng: np.random.Generator) -> Iterator[tuple[Any, ...]]:
+    for year in range(1981, YEARS[-1] + 1):
+        warmest = rng.normal(14 + 0.04 * (year - 1981), 0.8)
+        for region, warmer in (("Alpha", 0), ("Bravo", 2)):
+            yield region, year, round(rng.normal(warmest + warmer, 0.4), 1)
+
+
 def simulate(seed: int = 2025044) -> dict[str, pd.DataFrame]:
     """The simulated files, by name."""
     makers = {
@@ -232,6 +239,7 @@ def simulate(seed: int = 2025044) -> dict[str, pd.DataFrame]:
         "at_sea": (_at_sea, "date lfa licence trap_type traps cl_mm category n"),
         "survey": (_survey, "site date trap_type traps cl_mm n"),
         "temperature": (_temperatures, "date lfa licence temperature"),
+        "sea_surface": (_sea_surface, "region year temperature"),
     }
     files = {
         name: pd.DataFrame(make(np.random.default_rng([seed, stream])), columns=columns.split())

@@ -18,8 +18,10 @@ _CAUTIONS = {
         "une zone ou une plage de tailles, où les limites du modèle n’ont pas de sens",
     ),
     "power-at-bound": Text(
-        "the Tweedie power is at its bound, so the model’s limits may be wrong",
-        "la puissance de Tweedie est à sa borne; les limites du modèle peuvent donc être fausses",
+        "the Tweedie power is at its bound, so the model’s limits may be wrong; near 2, check that "
+        "days with no catch are in the logbooks",
+        "la puissance de Tweedie est à sa borne; les limites du modèle peuvent donc être fausses. "
+        "Près de 2, vérifiez que les jours sans prise figurent dans les journaux",
     ),
 }
 _REMARKS = {

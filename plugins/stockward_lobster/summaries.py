@@ -1,6 +1,6 @@
 """Sums, means and ratios by LFA and by region, in tables with a row for each."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,11 +8,11 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from stockward import InputTable, Text
-from stockward_lobster.methods.schemas import ALL
+from stockward_lobster.methods.schemas import ALL, IDENTIFIERS
 from stockward_lobster.records import calendar
 from stockward_lobster.records.areas import lfa_spelling, slug
 from stockward_lobster.records.release import Records
-from stockward_lobster.records.rule_of_five import spans
+from stockward_lobster.records.rule_of_five import LEAST, spans
 from stockward_lobster.records.samples import FEMALE
 
 AREA = ["region", "lfa"]
@@ -47,9 +47,10 @@ def with_total(table: pd.DataFrame, columns: Sequence[str], *keys: str) -> pd.Da
 
 def per_trip(rows: pd.DataFrame, values: dict[str, Any], *keys: str) -> pd.DataFrame:
     """Each trip's sums of `values` and its `traps`, once for its LFA and once for its region."""
-    columns = rows[[*YEARLY, *keys, "trip", "traps"]].assign(**values)
+    own = ["traps", *(name for name in IDENTIFIERS if name in rows)]
+    columns = rows[[*YEARLY, *keys, "trip", *own]].assign(**values)
     groups = columns.groupby([*YEARLY, *keys, "trip"], observed=True)
-    trips = groups[list(values)].sum().assign(traps=groups["traps"].first())
+    trips = groups[list(values)].sum().join(groups[own].max())
     return with_regions(trips.reset_index())
 
 
@@ -76,10 +77,57 @@ def ratio_of_sums(
     return pd.DataFrame(columns).reset_index()
 
 
-def rate(trips: pd.DataFrame, top: Any, bottom: Any = 1.0, most: float = np.inf) -> pd.DataFrame:
-    """A yearly `ratio_of_sums` whose limits cannot be negative, or above `most`."""
+def caught_by_few(trips: pd.DataFrame, caught: pd.Series) -> np.ndarray:
+    """For each area and year, whether something was `caught`, but by fewer than five."""
+    groups = trips.groupby(YEARLY, observed=True)
+    area, some = groups.ngroup().to_numpy(), caught.to_numpy() > 0
+    few = np.zeros(groups.ngroups, dtype=bool)
+    for who in (trips[name].to_numpy() for name in IDENTIFIERS if name in trips):
+        distinct = np.unique(np.column_stack([area, who])[some & (who >= 0)], axis=0)
+        few |= np.bincount(distinct[:, 0], minlength=len(few)) < LEAST
+    return few & (np.bincount(area, some) > 0)
+
+
+def rate(
+    trips: pd.DataFrame, top: pd.Series, bottom: Any = 1.0, most: float = np.inf
+) -> pd.DataFrame:
+    """A yearly `ratio_of_sums` whose limits cannot be negative, or above `most`.
+
+    It has no limits where fewer than five caught any of `top`: they would describe those trips.
+    """
     found = ratio_of_sums(trips, YEARLY, top, bottom).drop(columns="se")
+    found.loc[caught_by_few(trips, top), ["lower", "upper"]] = np.nan
     return found.assign(lower=found["lower"].clip(lower=0), upper=found["upper"].clip(upper=most))
+
+
+def catch_rate(trips: pd.DataFrame, caught: pd.Series, *related: pd.Series) -> pd.DataFrame:
+    """The mean over trips of lobsters `caught` per trap, with 95% limits.
+
+    If one trip alone caught any, that mean gives away its own rate, and its number of traps tells
+    whose it is. So where fewer than five caught any, of these or of a `related` kind that sums or
+    differences would give, it is all lobsters over all traps, with no limits. So are the other
+    LFAs of that region and year, or the region less those would give the mean back.
+    """
+    found = rate(trips, caught / trips["traps"])
+    few = pd.Series(np.any([caught_by_few(trips, kind) for kind in (caught, *related)], axis=0))
+    in_region = few.groupby([found["region"], found["year"]], observed=True).transform("any")
+    pool = few | (in_region & (found["lfa"] != ALL))
+    total = sums(trips[[*YEARLY, "traps"]].assign(caught=caught), YEARLY, ["caught", "traps"])
+    found.loc[pool, "estimate"] = total["caught"] / total["traps"]
+    found.loc[pool, ["lower", "upper"]] = np.nan
+    return found
+
+
+def pooling_notes(records: Records, rates: Iterable[pd.DataFrame]) -> list[Text]:
+    """Why some yearly `rates` have no limits."""
+    bare = any((each["estimate"].notna() & each["lower"].isna()).any() for each in rates)
+    note = Text(
+        "Rule of five: where fewer than five licences or vessels caught a kind of lobster, its "
+        "value is from all trips pooled, and has no limits.",
+        "Règle de cinq : là où moins de cinq permis ou navires ont pris un type de homard, sa "
+        "valeur vient de toutes les sorties réunies et n’a pas de limites.",
+    )
+    return [note] if records.protected and bare else []
 
 
 def size_class(size: Any, width: int, first: int = 0) -> Any:
@@ -185,6 +233,11 @@ def landings_for(areas: pd.DataFrame, landings: InputTable) -> pd.DataFrame:
             )
         )
     return found
+
+
+def preliminary_years(landings: InputTable) -> list[int]:
+    frame = landings.frame
+    return sorted(set(frame["year"][frame["preliminary"]])) if "preliminary" in frame else []
 
 
 def covers_landings(areas: pd.DataFrame, landings: InputTable) -> bool:

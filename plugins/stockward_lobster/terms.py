@@ -97,6 +97,10 @@ TERMS = {
     "of_females": Text("Share of females", "Proportion des femelles"),
     "of_lobsters": Text("Share of all lobsters", "Proportion des homards"),
     "temperature": Text("Temperature (°C)", "Température (°C)"),
+    "mean_c": Text("Mean (°C)", "Moyenne (°C)"),
+    "sd_c": Text("Standard deviation (°C)", "Écart-type (°C)"),
+    "measured": Text("Lobsters measured", "Homards mesurés"),
+    "r2": Text("Adjusted r²", "r² ajusté"),
     # Mortality, biomass and yield.
     "relative_age": Text("Relative age (years)", "Âge relatif (années)"),
     "z": Text("Z", "Z"),
@@ -111,6 +115,10 @@ TERMS = {
     "no-z": Text("there is no Z", "il n’y a pas de Z"),
     "no-landings": Text(
         "there are no landings for this area", "il n’y a pas de débarquements pour cette zone"
+    ),
+    "not-adjusted": Text(
+        "the landings are not adjusted, for want of a count of licences",
+        "les débarquements ne sont pas ajustés, faute d’un nombre de permis",
     ),
     "biomass": Text("Biomass (t)", "Biomasse (t)"),
     "reported_biomass": Text(

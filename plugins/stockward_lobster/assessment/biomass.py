@@ -15,7 +15,14 @@ from stockward_lobster.assessment.mortality import annual_mortality
 from stockward_lobster.methods.assessment import BiomassOptions
 from stockward_lobster.methods.constants import GROWTH_NOTE
 from stockward_lobster.methods.schemas import ALL
-from stockward_lobster.summaries import NORMAL_95, YEARLY, area_table, covers_landings, landings_for
+from stockward_lobster.summaries import (
+    NORMAL_95,
+    YEARLY,
+    area_table,
+    covers_landings,
+    landings_for,
+    preliminary_years,
+)
 from stockward_lobster.terms import TERMS
 
 _DRAWS = 2000
@@ -106,7 +113,9 @@ def _table(parts: dict[Key, _Part], reasons: dict[Key, str]) -> pd.DataFrame:
     return table.assign(area=area).sort_values(["area", "year", "sex"]).drop(columns="area")
 
 
-def _indicators(table: pd.DataFrame, parts: dict[Key, _Part]) -> dict[str, Indicator]:
+def _indicators(
+    table: pd.DataFrame, parts: dict[Key, _Part], preliminary: list[int]
+) -> dict[str, Indicator]:
     found = {}
     for name in _QUANTITIES:
         for region, rows in outputs.regions(
@@ -123,26 +132,24 @@ def _indicators(table: pd.DataFrame, parts: dict[Key, _Part]) -> dict[str, Indic
                 unit="1" if name == "exploitation" else "t",
                 label=outputs.in_region(_NAMES[name], region),
                 role=role if region == ALL else None,
+                # The exploitation rate does not depend on the landings.
+                preliminary=[]
+                if name == "exploitation"
+                else sorted({*preliminary} & {*rows["year"]}),
             )
     return found
 
 
-def _figure(table: pd.DataFrame, name: str, adjusted: bool) -> Figure:
-    panels = []
+def _figure(table: pd.DataFrame, name: str) -> Figure:
+    panels, y_label = [], TERMS[name.removeprefix("reported_")]
     for region, rows in outputs.regions(table):
         rows = rows.assign(lower=rows[f"{name}_lower"], upper=rows[f"{name}_upper"])
         groups = {outputs.words(sex): rows[rows["sex"] == sex] for sex in ("male", "female", ALL)}
-        if name == "biomass" and adjusted:
-            both = rows[rows["sex"] == ALL]
-            reported = Text(
-                "All, from reported landings", "Ensemble, selon les débarquements déclarés"
-            )
-            groups[reported] = both[["year"]].assign(biomass=both["reported_biomass"])
         panels.append(
-            outputs.yearly_panel(groups, name, TERMS[name], title=outputs.area_words(region, ALL))
+            outputs.yearly_panel(groups, name, y_label, title=outputs.area_words(region, ALL))
         )
     title = Text("{what}, with 95% limits", "{what} et limites à 95 %", what=_NAMES[name])
-    return Figure(name, panels, title=title)
+    return Figure(name.replace("_", "-"), panels, title=title)
 
 
 def run(options: BiomassOptions, inputs: Inputs) -> Result:
@@ -161,6 +168,7 @@ def run(options: BiomassOptions, inputs: Inputs) -> Result:
     _add_sums(parts, rows["region"].nunique() if covers_landings(rows, landings) else 0)
     table = _table(parts, reasons)
     table.loc[table["reason"].isna() & table["reported_biomass"].isna(), "reason"] = "no-landings"
+    table.loc[table["reason"].isna() & table["biomass"].isna(), "reason"] = "not-adjusted"
     notes = [
         Text(
             "Biomass is from {basis} landings. Its limits carry the uncertainty of Z alone. Like "
@@ -172,10 +180,12 @@ def run(options: BiomassOptions, inputs: Inputs) -> Result:
         ),
         *([GROWTH_NOTE] if "stand_in" in rows and rows["stand_in"].any() else []),
     ]
-    figures = [_figure(table, name, adjusted) for name in ("biomass", "exploitation")]
+    figures = [
+        _figure(table, name) for name in _QUANTITIES if adjusted or name != "reported_biomass"
+    ]
     title = Text("Biomass and exploitation rate", "Biomasse et taux d’exploitation")
     return Result(
-        indicators=_indicators(table, parts),
+        indicators=_indicators(table, parts, preliminary_years(landings)),
         tables={"by_year": outputs.table(table, title)},
         figures=outputs.drawable(figures),
         notes=notes,

@@ -6,17 +6,15 @@ import numpy as np
 import pandas as pd
 
 from stockward import Indicator, Inputs, Result, Text
-from stockward.figures import Figure, Layer, Line, Panel, Points
 from stockward_lobster import outputs
 from stockward_lobster.assessment import mortality
+from stockward_lobster.assessment.catch_curve_figures import SEXES, figures
 from stockward_lobster.methods.assessment import CatchCurveOptions
 from stockward_lobster.methods.constants import GROWTH_NOTE
-from stockward_lobster.methods.schemas import ALL
 from stockward_lobster.records.samples import of_sex, of_trap_type, read_samples
 from stockward_lobster.summaries import YEARLY, with_regions
 from stockward_lobster.terms import TERMS
 
-_SEXES = ("male", "female")
 _LEAST_CLASSES = 5
 _COLUMNS = [
     "sex",
@@ -69,83 +67,14 @@ def _curve(rows: pd.DataFrame, sex: str, options: CatchCurveOptions) -> dict[str
 def _curves(rows: pd.DataFrame, options: CatchCurveOptions) -> pd.DataFrame:
     legal = rows["n"] * (rows["size"] >= options.sizes_mm[0])
     rows = rows[[*YEARLY, "trip", "size"]].assign(
-        **{sex: legal * of_sex(rows, sex) for sex in _SEXES}
+        **{sex: legal * of_sex(rows, sex) for sex in SEXES}
     )
     found = [
         dict(zip(YEARLY, key, strict=True)) | _curve(its, sex, options)
         for key, its in with_regions(rows).groupby(YEARLY, observed=True)
-        for sex in _SEXES
+        for sex in SEXES
     ]
     return pd.DataFrame(found, columns=[*YEARLY, *_COLUMNS, "counts", "line"])
-
-
-def _curve_panel(rows: pd.DataFrame, region: str, sex: str, options: CatchCurveOptions) -> Panel:
-    sizes, growth = np.arange(options.sizes_mm[0], options.sizes_mm[1] + 1), options.growth_of(sex)
-    age, ends = mortality.relative_age(sizes, growth), []
-    for year, line, counts in rows[["year", "line", "counts"]].to_numpy():
-        ends += [(year, at, line.intercept - line.z * at) for at in age[counts > 0][[0, -1]]]
-    counts = rows["counts"].iloc[-1]
-    seen = counts > 0
-    y = np.log(counts[seen] / mortality.time_in_class(sizes[seen], growth))
-    layers: list[Layer] = [
-        *outputs.latest_over_earlier(pd.DataFrame(ends, columns=["year", "age", "y"]), "age", "y"),
-        Points(age[seen], y, series=0),
-    ]
-    title = outputs.in_region(TERMS[sex], region)
-    return Panel(layers, x_label=TERMS["relative_age"], y_label="ln(n / dt)", title=title)
-
-
-def _figures(table: pd.DataFrame, options: CatchCurveOptions) -> list[Figure]:
-    curves, trends = [], []
-    for region, rows in outputs.regions(table):
-        for sex, its in rows[rows["line"].notna()].groupby("sex", sort=False):
-            curves.append(_curve_panel(its, region, sex, options))
-        annual = rows.assign(**mortality.annual_mortality(rows[["lower", "upper"]].clip(lower=0)))
-        title = outputs.area_words(region, ALL)
-        trends.append(
-            outputs.yearly_panel(
-                outputs.by_code(annual, "sex"), "annual", TERMS["annual"], title=title
-            )
-        )
-    sizes = np.arange(options.sizes_mm[0], options.sizes_mm[1] + 1)
-    by_sex = isinstance(options.growth, dict)
-    ages = [
-        Line(
-            mortality.relative_age(sizes, options.growth_of(sex)),
-            sizes,
-            label=TERMS[sex] if by_sex else "",
-        )
-        for sex in _SEXES[: 1 + by_sex]
-    ]
-    return [
-        Figure(
-            "mortality",
-            trends,
-            title=Text(
-                "Annual mortality of legal lobsters, with 95% limits",
-                "Mortalité annuelle des homards de taille réglementaire, et limites à 95 %",
-            ),
-        ),
-        Figure(
-            "catch-curves",
-            curves,
-            title=Text(
-                "Length-converted catch curves", "Courbes des prises converties en longueur"
-            ),
-            caption=Text(
-                "Points are the latest year’s size classes; empty ones have no logarithm to draw.",
-                "Les points sont les classes de taille de la dernière année; les classes vides "
-                "n’ont pas de logarithme à tracer.",
-            ),
-            columns=2,
-        ),
-        Figure(
-            "growth",
-            [Panel(ages, x_label=TERMS["relative_age"], y_label=TERMS["cl_mm"])],
-            title=Text("The growth curve", "La courbe de croissance"),
-            caption="" if options.growth else GROWTH_NOTE,
-        ),
-    ]
 
 
 def run(options: CatchCurveOptions, inputs: Inputs) -> Result:
@@ -170,7 +99,7 @@ def run(options: CatchCurveOptions, inputs: Inputs) -> Result:
     return records.result(
         indicators=found,
         tables={"by_year": outputs.table(shown, Text("Total mortality", "Mortalité totale"))},
-        figures=_figures(table, options),
+        figures=figures(table, options),
         notes=notes,
         warnings=outputs.gaps(table, Text("no Z", "aucun Z")),
     )

@@ -8,9 +8,15 @@ import pandas as pd
 from attrs import frozen
 
 from stockward import Inputs, Result, Text, Value
-from stockward.figures import Figure, Guide, Layer, Line, Panel, Points
 from stockward_lobster import outputs
 from stockward_lobster.assessment import life_history
+from stockward_lobster.assessment.per_recruit_figures import (
+    BY_STAGE,
+    DRAWN_RATES,
+    spawning_figure,
+    stages_figure,
+    yield_figure,
+)
 from stockward_lobster.methods import constants
 from stockward_lobster.methods.assessment import PerRecruitOptions
 from stockward_lobster.methods.schemas import ALL
@@ -42,12 +48,13 @@ class _Life:
     def yields(self, rates: Any) -> np.ndarray:
         return life_history.yield_per_recruit(*self._years(rates), self.grams)
 
-    def spawning(self, rates: Any, curve: pd.DataFrame) -> dict[str, Any]:
+    def spawners(self, rates: Any, curve: pd.DataFrame) -> np.ndarray:
         """Beyond the ends of the egg-bearing `curve`, the share with eggs stays as at its end."""
         with_eggs = np.interp(self.sizes, curve["cl_mm"], curve["proportion"])
-        fished, unfished = (
-            life_history.spawners_per_recruit(*self._years(at), with_eggs) for at in (rates, 0.0)
-        )
+        return life_history.spawners_per_recruit(*self._years(rates), with_eggs)
+
+    def spawning(self, rates: Any, curve: pd.DataFrame) -> dict[str, Any]:
+        fished, unfished = self.spawners(rates, curve), self.spawners(0.0, curve)
         eggs, most = fished @ self.fecundity, unfished @ self.fecundity
         return dict(
             zip(_SPAWNING, (fished.sum(axis=-1), eggs, eggs / (most or np.nan)), strict=True)
@@ -89,6 +96,20 @@ def _spawning(life: _Life, curves: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+def _spawning_by_stage(life: _Life, curves: pd.DataFrame) -> pd.DataFrame:
+    """For each region, with its latest egg-bearing curve."""
+    found = []
+    for region, rows in outputs.regions(curves):
+        year = rows["year"].max()
+        spawners = life.spawners(_RATES, rows[rows["year"] == year])
+        found += [
+            (region, ALL, year, rate, *stage)
+            for rate, its in zip(_RATES, spawners, strict=True)
+            for stage in zip(life.sizes, its, its * life.fecundity, strict=True)
+        ]
+    return pd.DataFrame(found, columns=[*YEARLY, "exploitation", "cl_mm", "spawners", "eggs"])
+
+
 def _today(
     lives: dict[str, _Life], rates: pd.DataFrame, curves: pd.DataFrame | None
 ) -> Iterator[dict[str, Any]]:
@@ -111,83 +132,6 @@ def _today(
                     if len(curve):
                         found |= life.spawning(rate, curve[curve["year"] == curve["year"].max()])
                 yield found
-
-
-def _marks(today: pd.DataFrame, column: str, first_series: int) -> list[Layer]:
-    return [
-        Points(
-            [row["exploitation"]],
-            [row[column]],
-            series=number,
-            label=outputs.in_region(
-                Text("Rate in {year}", "Taux en {year}", year=int(row["year"])), row["region"]
-            ),
-        )
-        for number, (_, row) in enumerate(today[today["lfa"] == ALL].iterrows(), first_series)
-    ]
-
-
-def _yield_figure(lives: dict[str, _Life], best: dict[str, float], today: pd.DataFrame) -> Figure:
-    panels, rates = [], _FINE_RATES[::10]
-    for sex, life in lives.items():
-        by_stage, fished = life.yields(rates), life.vulnerability > 0.01
-        layers: list[Layer] = [
-            *(
-                Line(
-                    rates,
-                    grams,
-                    style="faint",
-                    label="" if index else Text("Each stage", "Chaque stade"),
-                )
-                for index, grams in enumerate(by_stage.T[fished])
-            ),
-            Line(
-                rates, by_stage.sum(axis=1), series=0, label=Text("All stages", "Tous les stades")
-            ),
-            Guide(x=best[sex], label=Text("Greatest yield", "Rendement maximal")),
-            *_marks(today[today["sex"] == sex], "yield_g", 1),
-        ]
-        panels.append(
-            Panel(
-                layers,
-                x_label=TERMS["exploitation"],
-                y_label=TERMS["yield_g"],
-                title=TERMS[sex],
-                y_from_zero=True,
-            )
-        )
-    return Figure("yield", panels, title=Text("Yield per recruit", "Rendement par recrue"))
-
-
-def _spawning_figure(spawning: pd.DataFrame, today: pd.DataFrame) -> Figure:
-    panels = []
-    for region, rows in outputs.regions(spawning):
-        marked = today[(today["region"] == region) & today["eggs"].notna()]
-        for column in ("spawners", "eggs"):
-            layers = [
-                *outputs.latest_over_earlier(rows, "exploitation", column),
-                *_marks(marked, column, 1),
-            ]
-            title = outputs.area_words(region, ALL)
-            panels.append(
-                Panel(
-                    layers,
-                    x_label=TERMS["exploitation"],
-                    y_label=TERMS[column],
-                    title=title,
-                    y_from_zero=True,
-                )
-            )
-    return Figure(
-        "spawning",
-        panels,
-        title=Text("Spawners and eggs per female recruit", "Géniteurs et œufs par recrue femelle"),
-        caption=Text(
-            "Each line uses one year’s egg-bearing curve.",
-            "Chaque ligne utilise la courbe des femelles œuvées d’une année.",
-        ),
-        columns=2,
-    )
 
 
 def run(options: PerRecruitOptions, inputs: Inputs) -> Result:
@@ -215,14 +159,17 @@ def run(options: PerRecruitOptions, inputs: Inputs) -> Result:
             by_stage, Text("Yield per recruit by stage", "Rendement par recrue selon le stade")
         ),
     }
-    figures = [_yield_figure(lives, best, today)]
+    fine = {sex: life.yields(DRAWN_RATES)[:, life.vulnerability > 0] for sex, life in lives.items()}
+    figures = [yield_figure(fine, best, today)]
     notes = [] if options.length_weight else [constants.LENGTH_WEIGHT_NOTE]
     if curves is not None and len(curves):
         spawning = _spawning(lives["female"], curves)
-        figures.append(_spawning_figure(spawning, today))
+        stages = _spawning_by_stage(lives["female"], curves)
+        figures += [spawning_figure(spawning, today), stages_figure(stages)]
         tables["spawning"] = outputs.table(
             spawning, Text("Spawners and eggs per recruit", "Géniteurs et œufs par recrue")
         )
+        tables["spawning_by_stage"] = outputs.table(stages, BY_STAGE)
         notes += [] if options.fecundity else [constants.FECUNDITY_NOTE]
     if len(today):
         title = Text("At the latest exploitation rate", "Au dernier taux d’exploitation")

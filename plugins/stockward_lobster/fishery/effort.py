@@ -13,6 +13,7 @@ from stockward_lobster.summaries import (
     area_table,
     covers_landings,
     landings_for,
+    preliminary_years,
     with_total,
 )
 
@@ -76,7 +77,12 @@ def run(options: EffortOptions, inputs: Inputs) -> Result:
     panel = outputs.yearly_panel(outputs.by_region(thousands), "hauls", y_label)
     return Result(
         indicators=outputs.indicators(
-            table, "hauls", "effort", label, Text("trap hauls", "casiers levés")
+            table,
+            "hauls",
+            "effort",
+            label,
+            Text("trap hauls", "casiers levés"),
+            preliminary=preliminary_years(inputs.table(options.landings)),
         ),
         tables={"by_year": outputs.table(table, label)},
         figures=[Figure("effort", [panel], title=label)],

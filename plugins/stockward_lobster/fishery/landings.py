@@ -3,8 +3,8 @@
 import pandas as pd
 
 from stockward import Inputs, Result, Text
-from stockward.figures import Figure, Layer, Points
 from stockward_lobster import outputs
+from stockward_lobster.fishery.landings_figures import figures
 from stockward_lobster.methods.fishery import LandingsOptions
 from stockward_lobster.methods.schemas import ALL
 from stockward_lobster.records.areas import locate
@@ -19,7 +19,6 @@ from stockward_lobster.records.release import (
 from stockward_lobster.records.rule_of_five import LEAST
 from stockward_lobster.records.sieve import Sieve
 from stockward_lobster.summaries import YEARLY, sums, with_regions, with_total
-from stockward_lobster.terms import TERMS
 
 _TONNES = {"t": 1.0, "kg": 1e-3, "lb": 0.45359237e-3}
 # A year's landings of one licence, in tonnes, beyond which the unit is in doubt.
@@ -79,14 +78,15 @@ def _licences(options: LandingsOptions, intake: Intake) -> pd.DataFrame | None:
             "cette zone et cette année figurent deux fois; gardez une seule ligne",
         ),
     )
-    if not intake.identifiers and frame["selling"].between(1, LEAST - 1).any():
+    if "licence" not in intake.identifiers and frame["selling"].between(1, LEAST - 1).any():
         intake.warnings.append(
             Text(
                 "some areas have fewer than five selling licences, but the landings name none, so "
-                "the rule of five is not applied; use “merge” in the areas table before publishing",
+                "the rule of five cannot count them; use “merge” in the areas table before "
+                "publishing",
                 "certaines zones comptent moins de cinq permis ayant vendu, mais les débarquements "
-                "n’en nomment aucun; la règle de cinq n’est donc pas appliquée. Utilisez « merge » "
-                "dans le tableau des zones avant de publier",
+                "n’en nomment aucun; la règle de cinq ne peut donc pas les compter. Utilisez "
+                "« merge » dans le tableau des zones avant de publier",
             )
         )
     return frame
@@ -168,43 +168,6 @@ def _landings(records: Records, intake: Intake, licences: pd.DataFrame | None) -
     return with_total(table, columns)
 
 
-def _figures(table: pd.DataFrame) -> list[Figure]:
-    tonnes, compared, licences = Text("Landings (t)", "Débarquements (t)"), [], []
-    for region, rows in outputs.regions(table):
-        title = outputs.area_words(region, ALL)
-        kinds = {TERMS[k]: rows.assign(y=rows[k]) for k in ("reported", "adjusted") if k in rows}
-        early = rows[rows["preliminary"]]
-        marks: list[Layer] = [
-            Points(
-                early["year"], early["reported"], hollow=True, series=0, label=TERMS["preliminary"]
-            )
-        ]
-        compared.append(outputs.yearly_panel(kinds, "y", tonnes, *marks[: len(early)], title=title))
-        if "issued" in rows:
-            counts = {TERMS[k]: rows.assign(y=rows[k]) for k in ("issued", "selling")}
-            licences.append(
-                outputs.yearly_panel(counts, "y", Text("Licences", "Permis"), title=title)
-            )
-    return [
-        Figure("landings", compared, title=Text("Landings by region", "Débarquements par région")),
-        Figure(
-            "landings-by-lfa",
-            outputs.lfa_panels(table, "reported", tonnes),
-            title=Text("Reported landings by LFA", "Débarquements déclarés par ZPH"),
-        ),
-        Figure(
-            "adjusted-by-lfa",
-            outputs.lfa_panels(table, "adjusted", tonnes) if "adjusted" in table else [],
-            title=Text("Adjusted landings by LFA", "Débarquements ajustés par ZPH"),
-        ),
-        Figure(
-            "licences",
-            licences,
-            title=Text("Licences issued, and those with a sale", "Permis délivrés et ayant vendu"),
-        ),
-    ]
-
-
 def run(options: LandingsOptions, inputs: Inputs) -> Result:
     intake = _sift(options, inputs)
     licences = _licences(options, intake)
@@ -243,7 +206,7 @@ def run(options: LandingsOptions, inputs: Inputs) -> Result:
     return records.result(
         indicators=found,
         tables={"landings": outputs.table(table, Text("Landings", "Débarquements"))},
-        figures=_figures(table),
+        figures=figures(table),
         notes=notes,
         warnings=_doubt_unit(records, options),
     )

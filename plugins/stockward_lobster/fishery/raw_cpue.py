@@ -1,7 +1,5 @@
 """Unstandardised CPUE: the mean over trips of lobsters per trap."""
 
-from typing import Any
-
 import pandas as pd
 
 from stockward import Inputs, Result, Text
@@ -25,27 +23,33 @@ _KEYS = ["source", *YEARLY]
 _RECENT_YEARS = 6
 
 
-def _season_panel(lines: dict[Any, pd.DataFrame], title: outputs.Words) -> Panel:
+def _season_panel(periods: pd.DataFrame, title: outputs.Words, latest: int) -> Panel:
+    recent = periods[periods["year"] > latest - _RECENT_YEARS]
     layers: list[Layer] = [
-        outputs.line((rows["first_day"] + rows["last_day"]) / 2, rows["cpue"], label=label)
-        for label, rows in lines.items()
+        outputs.line(
+            (rows["first_day"] + rows["last_day"]) / 2,
+            rows["cpue"],
+            label=str(year),
+            series=latest - year,
+        )
+        for year, rows in recent.groupby("year")
     ]
     return Panel(layers, x_label=TERMS["day"], y_label=TERMS["cpue"], title=title, y_from_zero=True)
 
 
 def _figures(by_year: pd.DataFrame, by_period: pd.DataFrame, main: str) -> list[Figure]:
     sources = by_year[(by_year["source"] != ALL) | (main == ALL)]
-    by_source, seasons, lfa_seasons = [], [], []
+    by_source = []
     for region, rows in outputs.regions(sources):
         groups, title = outputs.by_code(rows, "source"), outputs.area_words(region, ALL)
         by_source.append(outputs.yearly_panel(groups, "cpue", TERMS["cpue"], title=title))
-    for region, rows in by_period[by_period["source"] == main].groupby("region", observed=True):
-        title, whole = outputs.area_words(region, ALL), rows["lfa"] == ALL
-        years = list(rows[whole].groupby("year"))[-_RECENT_YEARS:]
-        seasons.append(_season_panel({str(year): its for year, its in years}, title))
-        latest = rows[~whole & (rows["year"] == years[-1][0])].groupby("lfa", observed=True)
-        if lines := {outputs.lfa_words(lfa): its for lfa, its in latest}:
-            lfa_seasons.append(_season_panel(lines, outputs.in_region(title, str(years[-1][0]))))
+    periods = by_period[by_period["source"] == main]
+    latest = int(periods["year"].max())
+    seasons = [
+        _season_panel(rows, outputs.area_words(region, ALL), latest)
+        for region, rows in outputs.regions(periods)
+    ]
+    lfa_seasons = [_season_panel(rows, title, latest) for title, rows in outputs.each_lfa(periods)]
     of_main = "" if main == ALL else Text("Source: {name}.", "Source : {name}.", name=main)
     return [
         Figure("by-source", by_source, title=Text("CPUE by logbook source", "CPUE par source")),
@@ -64,9 +68,7 @@ def _figures(by_year: pd.DataFrame, by_period: pd.DataFrame, main: str) -> list[
         Figure(
             "season-by-lfa",
             lfa_seasons,
-            title=Text(
-                "CPUE through the latest season, by LFA", "CPUE de la dernière saison, par ZPH"
-            ),
+            title=Text("CPUE through the season, by LFA", "CPUE au cours de la saison, par ZPH"),
             caption=of_main,
         ),
     ]

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from stockward import Indicator, InputError, Inputs, Result, Text, Value
-from stockward.figures import Figure, Guide, Layer, Panel, Points
 from stockward.stats.gam import Factor, Gam, RandomEffect, Tensor, Tweedie
 from stockward_lobster import outputs
 from stockward_lobster.fishery.season import check_seasons, coverage, seasons
+from stockward_lobster.fishery.standardized_figures import INDEX, figures
 from stockward_lobster.methods.fishery import StandardizedCpueOptions
 from stockward_lobster.methods.schemas import ALL
 from stockward_lobster.records import logbooks
@@ -20,7 +20,6 @@ from stockward_lobster.summaries import YEARLY, block_sums, sums, with_regions
 from stockward_lobster.terms import PER_TRAP, TERMS
 
 _DRAWS = 2000
-_LABEL = Text("Standardised CPUE", "CPUE normalisée")
 
 
 def equation_2(k: int) -> list[Any]:
@@ -149,7 +148,7 @@ def _indicators(table: pd.DataFrame, draws: np.ndarray) -> dict[str, Indicator]:
             upper=rows["upper"],
             draws=draws[:, rows.index],
             unit=PER_TRAP,
-            label=outputs.in_region(_LABEL, region),
+            label=outputs.in_region(INDEX, region),
         )
         for region, rows in outputs.regions(table[table["cpue"].notna()], total=True)
     }
@@ -170,55 +169,12 @@ def _fitted_table(records: Records, gam: Gam) -> pd.DataFrame:
     return rows.groupby(keys, observed=True)["fitted"].mean().reset_index()
 
 
-def _figures(table: pd.DataFrame, fit: pd.DataFrame) -> list[Figure]:
-    panels = []
-    for region, rows in outputs.regions(table):
-        raw = fit[(fit["region"] == region) & (fit["lfa"] == ALL)]
-        points = [
-            Points(
-                its["year"],
-                its["observed"],
-                hollow=True,
-                series=number,
-                label=outputs.in_region(Text("Unstandardised", "Non normalisée"), source),
-            )
-            for number, (source, its) in enumerate(raw.groupby("source", observed=True), 1)
-        ]
-        title = outputs.area_words(region, ALL)
-        panels.append(
-            outputs.yearly_panel({_LABEL: rows}, "cpue", TERMS["cpue"], *points, title=title)
-        )
-    areas = fit.groupby(["source", "region"], observed=True)["lfa"].transform("nunique")
-    finest = fit[(fit["lfa"] != ALL) | (areas == 1)]
-    residuals: list[Layer] = [
-        Points(rows["year"], rows["observed"] - rows["fitted"], label=source)
-        for source, rows in outputs.by_code(finest, "source").items()
-    ]
-    difference = Text("Observed − fitted", "Observée − ajustée")
-    return [
-        Figure(
-            "index",
-            panels,
-            title=Text("Standardised CPUE, with 95% limits", "CPUE normalisée et limites à 95 %"),
-        ),
-        Figure(
-            "by-lfa",
-            outputs.lfa_panels(table, "cpue", TERMS["cpue"]),
-            title=Text("Standardised CPUE by LFA", "CPUE normalisée par ZPH"),
-        ),
-        Figure(
-            "residuals",
-            [Panel([Guide(y=0), *residuals], x_label=TERMS["year"], y_label=difference)],
-            title=Text("Mean residual of each LFA and year", "Résidu moyen de chaque ZPH et année"),
-        ),
-    ]
-
-
 def _values(gam: Gam) -> dict[str, Value]:
     found = {
         "tweedie_power": (gam.power, Text("Tweedie power", "Puissance de Tweedie")),
         "dispersion": (gam.scale, Text("Dispersion", "Dispersion")),
         "edf": (gam.edf, Text("Effective degrees of freedom", "Degrés de liberté effectifs")),
+        "r2": (gam.r2_adjusted, TERMS["r2"]),
         "deviance_explained": (
             gam.deviance_explained,
             Text("Deviance explained", "Déviance expliquée"),
@@ -267,7 +223,7 @@ def run(options: StandardizedCpueOptions, inputs: Inputs) -> Result:
     table, draws = _with_overall(*_index(gam, grid, records, inputs.rng("index")), lfas)
     fit = _fit_table(records, gam)
     tables = {
-        "by_year": outputs.table(table, _LABEL),
+        "by_year": outputs.table(table, INDEX),
         "season": outputs.table(season, Text("The fixed season", "La saison fixe")),
         "fit": outputs.table(fit, Text("Observed and fitted CPUE", "CPUE observée et ajustée")),
     }
@@ -279,7 +235,7 @@ def run(options: StandardizedCpueOptions, inputs: Inputs) -> Result:
         values=_values(gam),
         tables=tables,
         checks=[convergence(gam.converged), coverage(season, fished)],
-        figures=_figures(table, fit),
+        figures=figures(table, fit),
         notes=[*_notes(records, lfas, sources), *remarks(gam)],
         warnings=cautions(gam),
     )

@@ -29,6 +29,7 @@ class CatchCurveOptions(FromSamples):
         "low. The Poisson fit of the same line keeps them. The table gives Z from both.",
     )
     least_lobsters: int = option(50, doc="The fewest lobsters for a curve.", minimum=10)
+    panel_years: int = shared.panel_years()
 
     def growth_of(self, sex: str) -> Growth:
         return self.growth[sex] if isinstance(self.growth, dict) else self.growth or STAND_IN_GROWTH
@@ -216,6 +217,7 @@ METHODS = [
             "yield": "Yield per recruit by sex and exploitation rate.",
             "yield_by_stage": "The same by stage.",
             "spawning": "Spawners and eggs per female recruit by region, LFA, year and rate.",
+            "spawning_by_stage": "The same by stage, for each region's latest year.",
             "today": "All three at each area's latest exploitation rate.",
         },
         quick=True,

@@ -133,6 +133,7 @@ METHODS = [
             "tweedie_power": "The estimated Tweedie power.",
             "dispersion": "The Tweedie scale.",
             "edf": "The effective degrees of freedom.",
+            "r2": "The adjusted r².",
             "deviance_explained": "The share of the deviance that the model explains.",
         },
         tables={

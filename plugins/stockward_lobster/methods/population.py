@@ -43,6 +43,7 @@ class EggBearingOptions(ByArea):
     k: int = option(5, doc="The basis size of size and of year.", minimum=3, maximum=12)
     criterion: Literal["REML", "GCV"] = shared.criterion()
     legal_size_mm: float = shared.legal_size()
+    panel_years: int = shared.panel_years()
 
     def __attrs_post_init__(self) -> None:
         if (self.samples is None) == (self.counts is None):
@@ -74,6 +75,23 @@ class TemperatureOptions(ByArea):
     readings: Source = table_input(
         schemas.TEMPERATURES, doc="One row a reading.", example="temperature.csv"
     )
+
+
+@frozen(kw_only=True)
+class SurfaceTemperatureOptions:
+    """Standardised anomalies of sea-surface temperature in the warmest week of each year."""
+
+    series: Source = table_input(
+        schemas.SURFACE_TEMPERATURES,
+        doc="Each region's daily means, or its mean in the warmest week of each year.",
+        example="sea_surface.csv",
+    )
+    reference_years: tuple[int, int] = option(
+        (1981, 2010), doc="The first and last year of the mean and standard deviation."
+    )
+
+    def __attrs_post_init__(self) -> None:
+        shared.require_increasing("reference_years", self.reference_years)
 
 
 METHODS = [
@@ -114,6 +132,7 @@ METHODS = [
         tables={
             "by_year": "CL50 by region, LFA and year, with 95% limits.",
             "curve": "The fitted share at each mm.",
+            "fit": "The adjusted r² of each region's and LFA's model.",
             "observed": "The observed and fitted share in each size class.",
             **shared.LEFT_OUT,
         },
@@ -149,5 +168,21 @@ METHODS = [
             "by_month": "The same by month.",
             **shared.LEFT_OUT,
         },
+    ),
+    Method(
+        name="surface-temperature",
+        title=Text("Sea-surface temperature", "Température à la surface de la mer"),
+        options=SurfaceTemperatureOptions,
+        run="stockward_lobster.population.surface_temperature:run",
+        check="stockward_lobster.population.surface_temperature:check",
+        indicators={
+            "anomaly": "The standardised anomaly, where the series has no regions.",
+            "anomaly_*": "A region's standardised anomaly.",
+        },
+        tables={
+            "by_year": "The warmest week's temperature and its anomaly, by region and year.",
+            "climate": "Each region's mean and standard deviation in the reference years.",
+        },
+        quick=True,
     ),
 ]

@@ -9,19 +9,12 @@ from typing import Any
 from attrs import evolve, frozen
 
 from stockward import Column, Schema, Source, table_input
+from stockward_lobster.methods import headers
 
 # In the `region`, `lfa`, `source` and `sex` columns of results: all of them together.
 ALL = "all"
 
 IDENTIFIERS = ("licence", "vessel", "buyer")
-_IDENTIFIER_ALIASES = {
-    "licence": (
-        *("license", "licence_id", "license_id", "licence_no", "license_no", "licence_number"),
-        *("license_number", "permis", "no_permis", "fisher", "fisher_id", "harvester", "pêcheur"),
-    ),
-    "vessel": ("vessel_id", "vessel_no", "vessel_name", "vrn", "cfv", "boat", "navire", "bateau"),
-    "buyer": ("buyer_id", "buyer_no", "buyer_name", "processor", "acheteur"),
-}
 
 
 def _identifiers(*names: str) -> list[Column]:
@@ -30,7 +23,7 @@ def _identifiers(*names: str) -> list[Column]:
             name,
             "text",
             doc="Counted for the rule of five, and never shown.",
-            aliases=_IDENTIFIER_ALIASES[name],
+            aliases=headers.IDENTIFIERS[name],
             required=False,
             allow_missing=True,
             confidential=True,
@@ -53,7 +46,7 @@ def _optional(column: Column) -> Column:
     return evolve(column, required=False)
 
 
-_LFA = Column("lfa", "text", doc="The lobster fishing area.", aliases=("zph",))
+_LFA = Column("lfa", "text", doc="The lobster fishing area.", aliases=headers.LFA)
 _REGION = Column("region", "text", doc="The assessment region.", aliases=("région",))
 _YEAR = Column("year", "year")
 _WHERE = (
@@ -61,7 +54,13 @@ _WHERE = (
     evolve(_REGION, required=False, allow_missing=True, doc="Used only without `areas`."),
 )
 _WHEN = (
-    Column("date", "date", doc="The date; or give `year` and `day`.", required=False),
+    Column(
+        "date",
+        "date",
+        doc="The date; or give `year` and `day`.",
+        aliases=headers.DATE,
+        required=False,
+    ),
     evolve(_YEAR, required=False, allow_missing=True, doc="Used only without `date`."),
     Column(
         "day",
@@ -81,24 +80,17 @@ _WHEN = (
 _TRAPS = Column(
     "traps",
     doc="Traps hauled.",
-    aliases=("n_traps", "traps_hauled", "trap_hauls", "casiers"),
+    aliases=headers.TRAPS,
     allow_missing=True,
 )
-_TRAP_TYPE = Column("trap_type", "text", doc="The kind of trap.", aliases=("type_casier",))
+_TRAP_TYPE = Column(
+    "trap_type", "text", doc="The kind of trap.", aliases=("type_casier", "type_de_casier")
+)
 _LENGTH = Column(
     "cl_mm",
     doc="Carapace length.",
     unit="mm",
-    aliases=(
-        "cl",
-        "carapace_length",
-        "length",
-        "length_mm",
-        "lc",
-        "lc_mm",
-        "longueur",
-        "longueur_mm",
-    ),
+    aliases=headers.LENGTH,
     allow_missing=True,
 )
 _COUNT = Column(
@@ -161,11 +153,12 @@ LICENCES = Schema(
     [
         _YEAR,
         *_WHERE,
-        Column("issued", "integer", doc="Licences issued.", aliases=("licences",), minimum=0),
+        Column("issued", "integer", doc="Licences issued.", aliases=headers.ISSUED, minimum=0),
         Column(
             "selling",
             "integer",
             doc="Licences with at least one sale; needed only if the sales name no licence.",
+            aliases=headers.SELLING,
             required=False,
             minimum=0,
         ),
@@ -182,10 +175,10 @@ LOGBOOKS = _records(
     Column(
         "lobsters",
         doc="Legal lobsters kept.",
-        aliases=("n_lobster", "n_lobsters", "lobster", "homards"),
+        aliases=headers.LOBSTERS,
         minimum=0,
     ),
-    Column("egg_bearing", doc="Egg-bearing females caught.", **_TALLY),
+    Column("egg_bearing", doc="Egg-bearing females caught.", aliases=headers.EGG_BEARING, **_TALLY),
     Column("v_notched", doc="Those of them that were v-notched that day.", **_TALLY),
 )
 
@@ -216,6 +209,23 @@ SAMPLES = _records(
 
 TEMPERATURES = _records(
     *_WHERE, *_WHEN, Column("temperature", unit="°C", aliases=("temp", "température"))
+)
+
+SURFACE_TEMPERATURES = Schema(
+    [
+        evolve(_REGION, required=False),
+        Column("date", "date", doc="The day, in a daily series.", required=False),
+        evolve(_YEAR, required=False, doc="The year, in a series of one value a year."),
+        Column(
+            "temperature",
+            unit="°C",
+            aliases=("temp", "température", "sst", "tsm"),
+            allow_missing=True,
+            minimum=-2.5,
+            maximum=35,
+        ),
+        *(evolve(c, doc="Must be absent or empty.") for c in _identifiers(*IDENTIFIERS)),
+    ]
 )
 
 _PAIR = (
@@ -272,6 +282,7 @@ def estimate(name: str, doc: str, *, required: bool = True) -> Column:
 LANDINGS = by_area(
     estimate("reported", "Reported landings, in tonnes."),
     estimate("adjusted", "Adjusted landings, in tonnes.", required=False),
+    Column("preliminary", "boolean", doc="Whether the year is preliminary.", required=False),
 )
 
 

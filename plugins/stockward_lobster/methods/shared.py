@@ -13,6 +13,11 @@ def legal_size() -> Any:
     return option(82.5, doc="The minimum legal carapace length.", minimum=0, maximum=250)
 
 
+def panel_years() -> Any:
+    doc = "How many of the latest years get a panel each. The tables have all years."
+    return option(10, doc=doc, minimum=1, maximum=60)
+
+
 def criterion() -> Any:
     return option("REML", doc="How smoothness is chosen.")
 

@@ -60,6 +60,7 @@ class SizeFrequencyOptions(FromSamples):
 
     selectivity: Source | None = shared.selectivity(None)  # noqa: RUF009
     legal_size_mm: float = shared.legal_size()
+    panel_years: int = shared.panel_years()
 
 
 @frozen(kw_only=True)
@@ -125,7 +126,10 @@ METHODS = [
         options=SelectivityOptions,
         run="stockward_lobster.population.selectivity:run",
         check="stockward_lobster.records.paired_traps:check",
-        values={"cl*": "`cl25`, `cl50` and `cl90`: the sizes at which that percentage is kept."},
+        values={
+            "cl*": "`cl25`, `cl50` and `cl90`: the sizes at which that percentage is kept.",
+            "r2": "The adjusted r² of the fit.",
+        },
         tables={
             "curve": "Selectivity at each mm, with 95% limits.",
             "ratios": "The catch ratios that were fitted, by site and size class.",
@@ -140,6 +144,7 @@ METHODS = [
         check="stockward_lobster.records.samples:check",
         tables={
             "at_size": "Lobsters per trap by trap type, region, LFA, year and size.",
+            "measured": "Lobsters measured by trap type, region, LFA and year.",
             **shared.LEFT_OUT,
         },
     ),

@@ -6,19 +6,18 @@ import numpy as np
 import pandas as pd
 
 from stockward import InputError, Inputs, Problem, Result, Text
-from stockward.figures import Band, Cells, Figure, Guide, Layer, Panel, Points
 from stockward.stats.gam import Gam, GamError, Linear, QuasiBinomial, Tensor, fit_gam
 from stockward_lobster import outputs
 from stockward_lobster.methods.population import EggBearingOptions
 from stockward_lobster.methods.schemas import ALL
+from stockward_lobster.population.egg_bearing_figures import CL50, figures
 from stockward_lobster.records.release import Intake, Records
 from stockward_lobster.records.samples import EGG_BEARING, of_trap_type, read_samples, sift
-from stockward_lobster.smoothing import cautions, convergence
+from stockward_lobster.smoothing import cautions, convergence, remarks
 from stockward_lobster.summaries import AREA, YEARLY, counts_at_size, each_area, sums, with_regions
 from stockward_lobster.terms import TERMS
 
 _LEAST_FEMALES, _LEAST_CLASSES = 50, 3
-_LABEL = Text("Size at 50% egg-bearing", "Taille à 50 % de femelles œuvées")
 
 
 def equation_3(k: int) -> list[Any]:
@@ -87,81 +86,9 @@ def _cl50(curve: pd.DataFrame) -> pd.DataFrame:
     return table.assign(lower=table["lower"].where(bounded), upper=table["upper"].where(bounded))
 
 
-def _surface(curve: pd.DataFrame) -> Figure:
-    panels = [
-        Panel(
-            [Cells(rows["cl_mm"], rows["year"], rows["proportion"], label=TERMS["proportion"])],
-            x_label=TERMS["cl_mm"],
-            y_label=TERMS["year"],
-            title=outputs.area_words(region, ALL),
-        )
-        for region, rows in outputs.regions(curve)
-    ]
-    title = Text(
-        "Fitted share with eggs by size and year",
-        "Proportion ajustée de femelles œuvées par taille et année",
-    )
-    return Figure("surface", panels, title=title, columns=min(len(panels), 2))
-
-
-def _figures(
-    curve: pd.DataFrame, observed: pd.DataFrame, cl50: pd.DataFrame, legal_mm: float
-) -> list[Figure]:
-    panels = []
-    for region, rows in outputs.regions(curve):
-        latest = rows[rows["year"] == rows["year"].max()]
-        seen = observed.merge(latest[YEARLY].head(1))
-        layers: list[Layer] = [
-            Band(latest["cl_mm"], latest["lower"], latest["upper"], series=0),
-            *outputs.latest_over_earlier(rows, "cl_mm", "proportion"),
-            Points(seen["cl_mm"], seen["observed"], series=0),
-            outputs.legal_size(legal_mm),
-            Guide(y=0.5),
-        ]
-        title = outputs.area_words(region, ALL)
-        panels.append(
-            Panel(
-                layers,
-                x_label=TERMS["cl_mm"],
-                y_label=TERMS["proportion"],
-                title=title,
-                y_from_zero=True,
-            )
-        )
-    trend = outputs.yearly_panel(outputs.by_region(cl50), "cl50", TERMS["cl50"], y_from_zero=False)
-    residuals = [
-        Points(rows["fitted"], rows["observed"] - rows["fitted"], label=region)
-        for region, rows in outputs.by_region(
-            observed[observed["females"] >= outputs.LEAST_TO_DRAW]
-        ).items()
-    ]
-    fit = Panel(
-        [Guide(y=0), *residuals], x_label=TERMS["fitted"], y_label=Text("Residual", "Résidu")
-    )
-    return [
-        Figure(
-            "at-size",
-            panels,
-            title=Text("Females with eggs at size", "Femelles œuvées selon la taille"),
-            caption=Text(
-                "Points and 95% limits are for the latest year.",
-                "Les points et les limites à 95 % sont ceux de la dernière année.",
-            ),
-        ),
-        Figure("cl50", [trend], title=_LABEL),
-        _surface(curve),
-        Figure(
-            "residuals",
-            [fit],
-            title=Text("Residuals of the fit", "Résidus de l’ajustement"),
-            caption=outputs.THIN_CLASSES,
-        ),
-    ]
-
-
 def run(options: EggBearingOptions, inputs: Inputs) -> Result:
     records, observed = _observed(options, inputs)
-    curves, skipped, warnings, converged = [], [], [], True
+    curves, skipped, warnings, notes, fits, converged = [], [], [], [], [], True
     for region, lfa, rows in each_area(observed):
         gam = _fit(rows, options)
         # One LFA's failure should not void its region's result.
@@ -170,6 +97,8 @@ def run(options: EggBearingOptions, inputs: Inputs) -> Result:
             continue
         converged &= gam.converged
         warnings += [Problem(why, outputs.area_words(region, lfa)).text for why in cautions(gam)]
+        notes += remarks(gam)
+        fits.append((region, lfa, gam.r2_adjusted))
         observed.loc[rows.index, "fitted"] = gam.fitted
         curves.append(_curve(gam, rows))
     too_few = Text(
@@ -181,7 +110,7 @@ def run(options: EggBearingOptions, inputs: Inputs) -> Result:
         raise InputError(too_few)
     curve = pd.concat(curves, ignore_index=True)
     cl50 = _cl50(curve)
-    notes = [too_few] if skipped else []
+    notes += [too_few] if skipped else []
     if len(unreached := cl50.loc[cl50["cl50"].isna(), AREA].drop_duplicates()):
         notes.append(
             Text(
@@ -193,18 +122,19 @@ def run(options: EggBearingOptions, inputs: Inputs) -> Result:
             )
         )
     return records.result(
-        indicators=outputs.indicators(cl50, "cl50", "cl50", _LABEL, "mm"),
+        indicators=outputs.indicators(cl50, "cl50", "cl50", CL50, "mm"),
         tables={
-            "by_year": outputs.table(cl50, _LABEL),
+            "by_year": outputs.table(cl50, CL50),
             "curve": outputs.table(
                 curve, Text("Fitted share with eggs", "Proportion ajustée de femelles œuvées")
             ),
+            "fit": outputs.table(pd.DataFrame(fits, columns=[*AREA, "r2"]), TERMS["r2"]),
             "observed": outputs.table(
                 observed, Text("Females by size class", "Femelles par classe de taille")
             ),
         },
         checks=[convergence(converged)],
-        figures=_figures(curve, observed, cl50, options.legal_size_mm),
+        figures=figures(curve, observed, cl50, options),
         notes=notes,
         warnings=warnings,
     )

@@ -13,7 +13,7 @@ from stockward_lobster.population.escape import (
     selectivity_at,
 )
 from stockward_lobster.records.samples import of_sex, of_trap_type, read_samples, sift
-from stockward_lobster.summaries import per_trip, rate, with_total
+from stockward_lobster.summaries import catch_rate, per_trip, pooling_notes, with_total
 from stockward_lobster.terms import PER_TRAP, TERMS
 
 _SEXES = (ALL, "male", "female")
@@ -41,8 +41,11 @@ def run(options: RecruitmentOptions, inputs: Inputs) -> Result:
     inside = rows["size"].between(*options.sizes_mm)
     present = rows["n"].where(inside) / selectivity_at(rows["size"], inputs, options.selectivity)
     trips = per_trip(rows, {sex: present.fillna(0) * of_sex(rows, sex) for sex in _SEXES})
+    unsexed = (trips[ALL] - trips["male"] - trips["female"]).round(9)
+    parts = {ALL: (trips["male"], trips["female"], unsexed)}
     by_sex = {
-        sex: _with_mean_of_regions(rate(trips, trips[sex] / trips["traps"])) for sex in _SEXES
+        sex: _with_mean_of_regions(catch_rate(trips, trips[sex], *parts.get(sex, ())))
+        for sex in _SEXES
     }
     table = outputs.stack(by_sex, "sex")
     first, last = options.sizes_mm
@@ -70,5 +73,5 @@ def run(options: RecruitmentOptions, inputs: Inputs) -> Result:
         ),
         tables={"by_year": outputs.table(table, label)},
         figures=[Figure("recruitment", panels, title=label)],
-        notes=[note],
+        notes=[note, *pooling_notes(records, by_sex.values())],
     )

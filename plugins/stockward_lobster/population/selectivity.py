@@ -167,7 +167,7 @@ def run(options: SelectivityOptions, inputs: Inputs) -> Result:
             )
         )
     return Result(
-        values=_values(curve),
+        values=_values(curve) | {"r2": Value(gam.r2_adjusted, unit="1", label=TERMS["r2"])},
         tables={
             "curve": outputs.table(
                 curve, Text("Selectivity at size", "Sélectivité selon la taille")

@@ -6,7 +6,6 @@ import pandas as pd
 from stockward import Inputs, Result, Text
 from stockward.figures import Bars, Cells, Figure, Layer, Line, Panel
 from stockward_lobster import outputs
-from stockward_lobster.methods.schemas import ALL
 from stockward_lobster.methods.sizes import SizeFrequencyOptions
 from stockward_lobster.population.escape import LEAST_SELECTIVITY, selectivity_at
 from stockward_lobster.records.samples import CONDITIONS, read_samples
@@ -18,15 +17,20 @@ _GROUPS = {"male": (1,), **CONDITIONS}
 
 
 def _frequencies(rows: pd.DataFrame) -> pd.DataFrame:
-    """The mean over trips of lobsters per trap. A size with none has no row."""
-    rows = rows.rename(columns={"source": "trap_type", "cl_mm": "measured", "size": "cl_mm"})
-    per_trap = rows["n"] / rows["traps"]
-    groups = {name: per_trap * rows["category"].isin(codes) for name, codes in _GROUPS.items()}
-    rows = with_regions(rows[[*_KEYS, "trip", "cl_mm"]].assign(**groups, per_trap=per_trap))
+    """All lobsters of a size over all traps sampled. A size with none has no row.
+
+    A mean over trips would weigh each lobster by its own trip's traps, and so tell whose it was.
+    """
+    groups = {name: rows["n"] * rows["category"].isin(codes) for name, codes in _GROUPS.items()}
+    traps = rows["traps"].mask(rows["trip"].duplicated(), 0)
+    rows = with_regions(
+        rows[_KEYS].assign(cl_mm=rows["size"], **groups, per_trap=rows["n"], traps=traps)
+    )
     columns = [*_GROUPS, "per_trap"]
-    trips = rows.groupby(_KEYS, observed=True)["trip"].transform("nunique")
-    rows[columns] = rows[columns].div(trips, axis=0)
-    return sums(rows[rows["per_trap"] > 0], [*_KEYS, "cl_mm"], columns)
+    table = sums(rows[rows["per_trap"] > 0], [*_KEYS, "cl_mm"], columns)
+    table = table.merge(sums(rows, _KEYS, ["traps"]))
+    table[columns] = table[columns].div(table.pop("traps"), axis=0)
+    return table
 
 
 def _adjust(table: pd.DataFrame, selectivity: np.ndarray) -> pd.DataFrame:
@@ -40,18 +44,30 @@ def _adjust(table: pd.DataFrame, selectivity: np.ndarray) -> pd.DataFrame:
     )
 
 
-def _latest_panel(rows: pd.DataFrame, title: outputs.Words, legal_mm: float) -> Panel:
-    year = rows["year"].max()
-    rows = rows[rows["year"] == year]
+def _layers(rows: pd.DataFrame, legal_mm: float) -> list[Layer]:
     layers: list[Layer] = [Bars(rows["cl_mm"], rows[name], label=TERMS[name]) for name in _GROUPS]
     if "adjusted" in rows and (rows["selectivity"] < 1).any():
         layers.append(Line(rows["cl_mm"], rows["adjusted"], label=TERMS["adjusted_for_escape"]))
-    return Panel(
-        [*layers, outputs.legal_size(legal_mm)],
-        x_label=TERMS["cl_mm"],
-        y_label=TERMS["per_trap"],
-        title=outputs.in_region(title, str(year)),
-    )
+    return [*layers, outputs.legal_size(legal_mm)]
+
+
+def _measured_figure(measured: pd.DataFrame) -> Figure:
+    panels = []
+    colours: dict[outputs.Words, int] = {}
+    for kind, of_kind in measured.groupby("trap_type", observed=True):
+        bars = [
+            Bars(
+                rows["year"],
+                rows["measured"],
+                label=area,
+                series=colours.setdefault(area, len(colours)),
+            )
+            for area, rows in outputs.each_lfa(of_kind, or_region=True)
+        ]
+        panels.append(
+            Panel(bars, x_label=TERMS["year"], y_label=TERMS["lobsters"], title=TERMS[kind])
+        )
+    return Figure("measured", panels, title=TERMS["measured"], share_x=True)
 
 
 def _history_panels(rows: pd.DataFrame, region: str, legal_mm: float) -> list[Panel]:
@@ -74,19 +90,22 @@ def _history_panels(rows: pd.DataFrame, region: str, legal_mm: float) -> list[Pa
     return panels
 
 
-def _figures(table: pd.DataFrame, legal_mm: float) -> list[Figure]:
-    figures = []
-    for kind, of_kind in table.groupby("trap_type", observed=True):
-        panels = [
-            _latest_panel(rows, outputs.area_words(region, ALL), legal_mm)
-            for region, rows in outputs.regions(of_kind)
-        ]
-        title = Text(
-            "Latest size frequency: {traps}",
-            "Dernières fréquences de taille : {traps}",
-            traps=TERMS[kind],
+def _figures(table: pd.DataFrame, options: SizeFrequencyOptions) -> list[Figure]:
+    legal_mm = options.legal_size_mm
+    figures = [
+        figure
+        for kind, of_kind in table.groupby("trap_type", observed=True)
+        for figure in outputs.year_by_year(
+            kind,
+            of_kind,
+            options.panel_years,
+            lambda rows: _layers(rows, legal_mm),
+            labels=(TERMS["cl_mm"], TERMS["per_trap"]),
+            title=Text(
+                "Size frequencies: {traps}", "Fréquences de taille : {traps}", traps=TERMS[kind]
+            ),
         )
-        figures.append(Figure(f"latest-{kind}", panels, title=title))
+    ]
     history = [
         panel
         for region, rows in outputs.regions(table[table["trap_type"] == "commercial"])
@@ -109,7 +128,9 @@ def _figures(table: pd.DataFrame, legal_mm: float) -> list[Figure]:
 
 def run(options: SizeFrequencyOptions, inputs: Inputs) -> Result:
     records = read_samples(inputs, options.samples, options.areas, "traps", "category")
-    table, notes = _frequencies(records.frame), []
+    rows = records.frame.rename(columns={"source": "trap_type"})
+    table, notes = _frequencies(rows), []
+    measured = sums(with_regions(rows[_KEYS].assign(measured=rows["n"])), _KEYS, ["measured"])
     if options.selectivity is not None:
         table = _adjust(table, selectivity_at(table["cl_mm"], inputs, options.selectivity))
         notes.append(
@@ -126,5 +147,7 @@ def run(options: SizeFrequencyOptions, inputs: Inputs) -> Result:
         adjusted=TERMS["adjusted_for_escape"],
     )
     return records.result(
-        tables={"at_size": shown}, figures=_figures(table, options.legal_size_mm), notes=notes
+        tables={"at_size": shown, "measured": outputs.table(measured, TERMS["measured"])},
+        figures=[*_figures(table, options), _measured_figure(measured)],
+        notes=notes,
     )

@@ -17,7 +17,15 @@ from stockward_lobster.records.samples import (
     of_trap_type,
     read_samples,
 )
-from stockward_lobster.summaries import YEARLY, counts_at_size, per_trip, rate, sums
+from stockward_lobster.summaries import (
+    YEARLY,
+    catch_rate,
+    counts_at_size,
+    per_trip,
+    pooling_notes,
+    rate,
+    sums,
+)
 from stockward_lobster.terms import PER_TRAP, TERMS
 
 _STAGES = (
@@ -28,6 +36,12 @@ _STAGES = (
     "sublegal_egg_bearing",
     "legal_egg_bearing",
 )
+# What is left of a stage once another that is shown is subtracted.
+_PARTS = {
+    "egg_bearing": ("sublegal_egg_bearing", "legal_egg_bearing"),
+    "prerecruits": ("sublegal_without_eggs",),
+    "recruits": ("legal_without_eggs", "legal_not_large"),
+}
 _SIZES = ("mean_size", "size_with_eggs")
 _UNITS: dict[str, outputs.Words] = {
     **dict.fromkeys(_STAGES, PER_TRAP),
@@ -50,6 +64,9 @@ def _trips(rows: pd.DataFrame, options: PopulationOptions) -> pd.DataFrame:
         "egg_bearing": eggs,
         "sublegal_egg_bearing": eggs & ~legal,
         "legal_egg_bearing": eggs & legal,
+        "sublegal_without_eggs": ~eggs & ~legal,
+        "legal_without_eggs": ~eggs & legal,
+        "legal_not_large": legal & (size <= options.large_mm),
         "females": of_sex(rows, "female"),
         "mm": size,
         "mm_with_eggs": size * eggs,
@@ -61,7 +78,10 @@ def _trips(rows: pd.DataFrame, options: PopulationOptions) -> pd.DataFrame:
 
 def _indicators(trips: pd.DataFrame) -> dict[str, pd.DataFrame]:
     return {
-        **{stage: rate(trips, trips[stage] / trips["traps"]) for stage in _STAGES},
+        **{
+            stage: catch_rate(trips, trips[stage], *(trips[part] for part in _PARTS.get(stage, ())))
+            for stage in _STAGES
+        },
         "mean_size": rate(trips, trips["mm"], trips["lobsters"]),
         "size_with_eggs": rate(trips, trips["mm_with_eggs"], trips["egg_bearing"]),
         "proportion_female": rate(trips, trips["females"], trips["lobsters"], most=1),
@@ -191,5 +211,8 @@ def run(options: PopulationOptions, inputs: Inputs) -> Result:
             *_yearly_figures(found, options.legal_size_mm),
             *_size_figures(at_size, options.legal_size_mm),
         ],
-        notes=[] if options.length_weight else [LENGTH_WEIGHT_NOTE],
+        notes=[
+            *pooling_notes(records, found.values()),
+            *([] if options.length_weight else [LENGTH_WEIGHT_NOTE]),
+        ],
     )

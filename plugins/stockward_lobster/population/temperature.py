@@ -6,7 +6,6 @@ from stockward import Inputs, Result, Text
 from stockward.figures import Figure, Panel
 from stockward_lobster import outputs
 from stockward_lobster.methods.population import TemperatureOptions
-from stockward_lobster.methods.schemas import ALL
 from stockward_lobster.records.calendar import PERIODS_A_MONTH
 from stockward_lobster.records.release import Intake
 from stockward_lobster.summaries import (
@@ -45,16 +44,21 @@ def check(options: TemperatureOptions, inputs: Inputs) -> None:
     _sift(options, inputs).report()
 
 
-def _month_panel(rows: pd.DataFrame, region: str) -> Panel:
-    rows = rows.assign(month=(rows["first_month"] + rows["last_month"]) / 2)
-    months = sorted({*rows["first_month"], *rows["last_month"]})
-    return Panel(
-        outputs.latest_over_earlier(rows.sort_values("month"), "month", "temperature"),
-        x_label=Text("Month", "Mois"),
-        y_label=TERMS["temperature"],
-        title=outputs.area_words(region, ALL),
-        x_ticks={month: str(month) for month in months},
+def _month_panel(title: outputs.Words, rows: pd.DataFrame, months: list[str]) -> Panel:
+    lines = {
+        Text("Month {m}", "Mois {m}", m=month): rows[rows["months"] == month] for month in months
+    }
+    return outputs.yearly_panel(
+        lines, "temperature", TERMS["temperature"], title=title, y_from_zero=False
     )
+
+
+def _month_panels(by_month: pd.DataFrame) -> list[Panel]:
+    """For each LFA, a line for each month or run of merged months."""
+    first, last = by_month["first_month"].astype(str), by_month["last_month"].astype(str)
+    rows = by_month.assign(months=first.where(first == last, first + "–" + last))
+    months = list(rows.sort_values(["first_month", "last_month"])["months"].unique())
+    return [_month_panel(*area, months) for area in outputs.each_lfa(rows, or_region=True)]
 
 
 def run(options: TemperatureOptions, inputs: Inputs) -> Result:
@@ -87,7 +91,7 @@ def run(options: TemperatureOptions, inputs: Inputs) -> Result:
             Figure("by-year", [trend], title=label),
             Figure(
                 "by-month",
-                [_month_panel(rows, region) for region, rows in outputs.regions(by_month)],
+                _month_panels(by_month),
                 title=monthly,
             ),
         ],

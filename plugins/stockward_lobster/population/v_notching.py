@@ -10,7 +10,14 @@ from stockward_lobster.methods.schemas import ALL
 from stockward_lobster.records import logbooks, samples
 from stockward_lobster.records.release import Intake
 from stockward_lobster.records.samples import EGG_BEARING, NEW_NOTCH, NOTCHED, of_sex
-from stockward_lobster.summaries import as_all, counts_at_size, per_trip, rate, with_regions
+from stockward_lobster.summaries import (
+    as_all,
+    counts_at_size,
+    per_trip,
+    pooling_notes,
+    rate,
+    with_regions,
+)
 from stockward_lobster.terms import TERMS
 
 
@@ -96,7 +103,8 @@ def run(options: VNotchingOptions, inputs: Inputs) -> Result:
         figures.append(_size_figure(at_size, options.legal_size_mm))
     if options.logbooks is not None:
         intake = _sift_tallies(inputs, options.logbooks, options.areas)
-        used.append(intake.release(intake.frame[["egg_bearing", "v_notched"]]))
+        tallies = {name: intake.frame[name] for name in ("egg_bearing", "v_notched")}
+        used.append(logbooks.release(intake, tallies | intake.identifiers))
         days = used[-1].frame
         # Sources merge their LFAs differently, so only whole regions are pooled over them.
         days = with_regions(as_all(days, "lfa") if days["source"].nunique() > 1 else days)
@@ -120,4 +128,5 @@ def run(options: VNotchingOptions, inputs: Inputs) -> Result:
         },
         tables={"by_year": outputs.table(outputs.stack(shares, "indicator"), title), **tables},
         figures=[Figure("by-year", panels, title=title), *figures],
+        notes=[note for records in used for note in pooling_notes(records, shares.values())],
     )

@@ -1,6 +1,10 @@
 """Reading logbooks."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
+import pandas as pd
 
 from stockward import Inputs, Source, Text
 from stockward_lobster.methods.schemas import ALL, FromLogbooks
@@ -44,6 +48,25 @@ def _drop_duplicates(intake: Intake) -> None:
     )
 
 
+def _discount_shared_trips(intake: Intake) -> None:
+    """Count a trip that is in several sources towards five in the smallest of them only.
+
+    Index fishers fill in the general logbook too, so that one source less the other would
+    otherwise leave the few who are not index fishers.
+    """
+    source = intake.keys["source"]
+    sizes = np.bincount(source[intake.keep], minlength=len(intake.sources))
+    for name in intake.identifiers.keys() - {"buyer"}:
+        who = intake.identifiers[name]
+        in_minor_source = who[intake.keep & (source != sizes.argmax()) & (who >= 0)]
+        rows = np.flatnonzero(intake.keep & np.isin(who, np.unique(in_minor_source)))
+        rows = rows[np.argsort(sizes[source[rows]], kind="stable")]
+        numbers = (intake.frame[column].to_numpy() for column in ("traps", "lobsters"))
+        columns = (who, intake.keys["year"], intake.keys["day"], *numbers)
+        trips = pd.Series(source[rows]).groupby(combine(*(column[rows] for column in columns)))
+        intake.uncounted[rows[trips.transform("first").to_numpy() != source[rows]]] = True
+
+
 def sift(inputs: Inputs, logbooks: Source, areas: Source | None) -> Intake:
     intake = Intake(inputs, logbooks, areas)
     frame = intake.frame
@@ -77,7 +100,13 @@ def check(options: FromLogbooks, inputs: Inputs) -> None:
     sift(inputs, options.logbooks, options.areas).report()
 
 
+def release(intake: Intake, columns: Mapping[str, Any]) -> Records:
+    if len(intake.sources) > 1:
+        _discount_shared_trips(intake)
+    return intake.release(columns)
+
+
 def read_logbooks(options: FromLogbooks, inputs: Inputs) -> Records:
     """The usable trips, each with its `cpue` in lobsters per trap."""
     intake = sift(inputs, options.logbooks, options.areas)
-    return intake.release({"cpue": intake.frame["lobsters"] / intake.frame["traps"]})
+    return release(intake, {"cpue": intake.frame["lobsters"] / intake.frame["traps"]})

@@ -31,8 +31,8 @@ UNKNOWN_LFA = Text(
 
 def identifiers_of(frame: pd.DataFrame) -> dict[str, Codes]:
     """Codes for each kind of identifier that the table carries."""
-    coded = {name: encode(frame[name]) for name in IDENTIFIERS if name in frame}
-    return {name: codes for name, (codes, names) in coded.items() if names}
+    coded = ((name, *encode(frame[name])) for name in IDENTIFIERS if name in frame)
+    return {name: codes.astype(np.int32) for name, codes, names in coded if names}
 
 
 def combine(*columns: Any) -> Codes:
@@ -43,14 +43,21 @@ def combine(*columns: Any) -> Codes:
         if count * len(distinct) >= 2**62:
             combined, seen = pd.factorize(combined)
             count = len(seen)
-        combined, count = combined * len(distinct) + codes, count * len(distinct)
+        combined *= len(distinct)
+        combined += codes
+        count *= len(distinct)
     return combined
 
 
 def repeats(codes: Codes, among: np.ndarray) -> np.ndarray:
     """The rows `among` those marked whose code an earlier one of them has."""
     repeated = np.zeros(len(codes), dtype=bool)
-    repeated[among] = pd.Series(codes[among]).duplicated().to_numpy()
+    # Sorting finds the few codes that repeat in a fraction of the memory that hashing all takes.
+    in_order = codes[among]
+    in_order.sort()
+    twice = in_order[1:][in_order[1:] == in_order[:-1]]
+    suspects = among & pd.Series(codes, copy=False).isin(twice).to_numpy()
+    repeated[suspects] = pd.Series(codes[suspects]).duplicated().to_numpy()
     return repeated
 
 
@@ -112,6 +119,8 @@ class Intake(Sieve):
         (self.refuse if strict else self.drop)(lfa < 0, UNKNOWN_LFA, "lfa")
         self.keys = {"lfa": lfa, "source": np.zeros_like(lfa), **calendar.when(self)}
         self.sources = [ALL]
+        # Rows that are used, but whose identifiers do not count towards five.
+        self.uncounted = np.zeros(len(lfa), dtype=bool)
         self.notes: list[Text] = []
 
     def _areas(self, areas: Source | None) -> Areas:
@@ -164,8 +173,11 @@ class Intake(Sieve):
         """The kept rows that the rule of five allows, with these columns of the reader's."""
         self.require_rows()
         rows: Any = slice(None) if self.keep.all() else np.flatnonzero(self.keep)
-        keys = {name: key[rows] for name, key in self.keys.items()}
-        cut = partition(keys, [codes[rows] for codes in self.identifiers.values()], self.areas)
+        cut = partition(
+            {name: key[rows] for name, key in self.keys.items()},
+            [np.where(self.uncounted, -1, codes)[rows] for codes in self.identifiers.values()],
+            self.areas,
+        )
         if not cut.blocks:
             raise self.table.error(
                 Text(

@@ -69,7 +69,9 @@ def enough(cells: Sequence[Cell]) -> bool:
 def _some_of_each_cell(cell_of: Codes, identifiers: Codes, cells: int) -> list[set[int]]:
     """Up to five identifiers of each cell, which is all it takes to test any union of cells."""
     base = int(identifiers.max(initial=0)) + 1
-    pairs = np.sort(pd.unique((cell_of * base + identifiers)[identifiers >= 0]))
+    pairs = (cell_of * base + identifiers)[identifiers >= 0]
+    pairs.sort()
+    pairs = pairs[np.append(True, pairs[1:] != pairs[:-1])[: len(pairs)]]
     starts = np.searchsorted(pairs, np.arange(cells + 1) * base)
     ends = np.minimum(starts[1:], starts[:-1] + LEAST)
     who = pairs % base
@@ -79,9 +81,10 @@ def _some_of_each_cell(cell_of: Codes, identifiers: Codes, cells: int) -> list[s
 def _cells(keys: Sequence[Codes], identifiers: Sequence[Codes]) -> tuple[Codes, list[Cell]]:
     lowest = [int(key.min()) for key in keys]
     shape = [int(key.max()) - low + 1 for key, low in zip(keys, lowest, strict=True)]
-    combined = np.zeros_like(keys[0])
+    combined = np.zeros(len(keys[0]), dtype=np.int64)
     for key, low, size in zip(keys, lowest, shape, strict=True):
-        combined = combined * size + (key - low)
+        combined *= size
+        combined += key - low
     cell_of, distinct = pd.factorize(combined, sort=True)
     places = (np.column_stack(np.unravel_index(distinct, shape)) + lowest).tolist()
     kinds = [_some_of_each_cell(cell_of, kind, len(distinct)) for kind in identifiers]

@@ -158,13 +158,14 @@ def sift(
         "size": recorded_mm(frame["cl_mm"].clip(0, _MOST_MM)),
         "category": _categories(intake),
         "n": counts_of(frame),
+        **intake.identifiers,
     }
 
 
 def read_samples(inputs: Inputs, samples: Source, areas: Source | None, *needs: Need) -> Records:
     """The usable rows, with `trip`, `traps`, `cl_mm`, `size` (whole mm), `category` and `n`.
 
-    Their `source` is the type of trap.
+    Their `source` is the type of trap. `licence`, `vessel` and `buyer` are codes, if there.
     """
     intake, columns = sift(inputs, samples, areas, *needs)
     return intake.release(columns)

@@ -134,3 +134,14 @@ def test_an_unsampled_region_leaves_no_total():
     result = biomass(two_sexes([0.6, 0.8]), "region,year,reported\na,2021,100\nb,2021,100\n")
     assert "biomass_a" in result.indicators
     assert "biomass" not in result.indicators
+
+
+def test_biomass_says_which_years_are_preliminary_or_not_adjusted():
+    mortality = "region,year,sex,z,lower,upper,share\n" + "".join(
+        f"e,{year},{sex},1,0.9,1.1,0.5\n" for year in (2020, 2021) for sex in ("male", "female")
+    )
+    landings = "region,year,reported,adjusted,preliminary\ne,2020,10,,false\ne,2021,10,20,true\n"
+    result = run("exploitable-biomass", {"mortality": mortality, "landings": landings})
+    assert result.indicators["biomass"].years.tolist() == [2021]
+    assert result.indicators["biomass"].preliminary == (2021,)
+    assert "in 2020: the landings are not adjusted" in said(result)

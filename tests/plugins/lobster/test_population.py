@@ -108,9 +108,9 @@ def test_stages_sizes_and_sex_ratio_by_hand():
 def test_size_frequency_and_recruitment_are_raised_by_selectivity():
     tables = {"samples": BY_HAND, "selectivity": "cl_mm,selectivity\n60,0\n80,0.5\n85,1\n"}
     table = rows(run("size-frequency", tables), "at_size").set_index("cl_mm")
-    assert table.loc[70, ["male", "adjusted"]].tolist() == pytest.approx([0.2 / 3, 0.8 / 3])
+    assert table.loc[70, ["male", "adjusted"]].tolist() == pytest.approx([2 / 60, 8 / 60])
     assert table.loc[90, ["with_eggs_notched", "adjusted_female"]].tolist() == pytest.approx(
-        [0.1 / 3] * 2
+        [2 / 60] * 2
     )
     index = rows(run("recruitment-index", tables), "by_year").set_index("sex")["estimate"]
     assert index.to_dict() == pytest.approx({"all": 0.8 / 3, "male": 0.8 / 3, "female": 0})

@@ -266,3 +266,75 @@ def test_records_without_identifiers_are_shown_in_full_and_say_so():
     assert set(rows(result, "by_year")["lfa"]) == {"all", "1", "2", "3", "4"}
     assert "the rule of five is not applied" in said(result)
     assert 'columns = { licence = "…" }' in str(result.warnings[0])
+
+
+def vessels_of_many_sizes(giant_on):
+    """Six vessels in each of two LFAs, each with its own number of traps; one has a giant."""
+    rng = np.random.default_rng(14)
+    frame = pd.concat(samples(rng, count=300, trips=6).assign(lfa=lfa) for lfa in ("1", "2"))
+    frame = frame[frame["cl_mm"] <= 110].assign(licence=lambda f: f["licence"] + f["lfa"])
+    frame = frame.assign(traps=100 + 17 * frame["trip"])
+    giant = frame[(frame["lfa"] == "1") & (frame["trip"] == giant_on)].head(1).assign(cl_mm=140)
+    # Every vessel of LFA 2 has a large lobster, so that the region as a whole has enough.
+    others = frame[frame["lfa"] == "2"].drop_duplicates("trip").assign(cl_mm=120)
+    return pd.concat([frame, giant.assign(category=7), others])
+
+
+@pytest.mark.parametrize(
+    ("method", "table", "where"),
+    [
+        ("size-frequency", "at_size", {}),
+        ("v-notching", "at_size", {}),
+        ("v-notching", "by_year", {}),
+        ("population-indicators", "at_size", {}),
+        ("population-indicators", "by_year", {"indicator": "large", "lfa": "1"}),
+        ("population-indicators", "by_year", {"indicator": "egg_bearing"}),
+        ("population-indicators", "by_year", {"indicator": "size_with_eggs"}),
+    ],
+)
+def test_a_class_that_one_vessel_caught_does_not_tell_which(method, table, where):
+    first, second = (
+        rows(run(method, {"samples": vessels_of_many_sizes(trip), "areas": AREAS}), table, **where)
+        for trip in (0, 5)
+    )
+    assert len(first)
+    pd.testing.assert_frame_equal(first, second, rtol=1e-12, atol=0)
+
+
+def test_one_vessels_catch_rate_is_not_the_region_less_its_other_lfa():
+    result = run("population-indicators", {"samples": vessels_of_many_sizes(5), "areas": AREAS})
+    large = rows(result, "by_year", indicator="large").set_index("lfa")
+    traps = 100 + 17 * np.arange(6)
+    assert large["estimate"].to_dict() == pytest.approx(
+        {"all": ((1 / traps).sum() + 1 / 185) / 12, "1": 1 / traps.sum(), "2": 6 / traps.sum()}
+    )
+    assert large["upper"].notna().to_dict() == {"all": True, "1": False, "2": False}
+    assert "from all trips pooled" in said(result)
+
+
+@pytest.mark.parametrize(("others", "shown"), [(1, {"index"}), (5, {"index", "dfo"})])
+def test_one_source_less_another_that_repeats_its_trips_leaves_five_or_none(others, shown):
+    books = logbooks(np.random.default_rng(15), (0, 0, 0, 5 + others)).assign(source="dfo")
+    index = books[books["licence"] < "LIC45Z"].assign(source="index")
+    records = pd.concat([books, index], ignore_index=True)
+    table = rows(run("raw-cpue", {"logbooks": records, "areas": AREAS}), "by_year")
+    assert set(table["source"]) - {"all"} == shown
+    for source in shown:
+        own = records[(records["source"] == source) & (records["date"] < "2021")]
+        found = table.query("source == @source and year == 2020 and lfa == 'all'")["cpue"]
+        assert found.item() == pytest.approx(own["lobsters"].mean() / 100)
+
+
+@pytest.mark.parametrize(
+    "header", ["Numéro de permis", "No de permis", "LICENCE_NBR", "FIN", "Nom du navire", "VRN"]
+)
+def test_identifiers_are_found_under_their_usual_headers(header):
+    books = logbooks(np.random.default_rng(16), (6, 6, 2, 6))
+    books.columns = ["Date de pêche", "ZPH", header, "Casiers levés", "Nombre de homards"]
+    assert lfas_shown(books) == {"1", "2+3"}
+
+
+def test_few_sellers_are_pointed_out_where_only_buyers_can_be_counted():
+    sales = pd.DataFrame({"year": 2021, "lfa": "4", "buyer": list("abcde"), "weight": 1})
+    tables = {"sales": sales, "areas": AREAS, "licences": "year,lfa,issued,selling\n2021,4,9,2\n"}
+    assert "fewer than five selling licences" in said(run("landings", tables, unit="t"))
