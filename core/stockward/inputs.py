@@ -37,6 +37,8 @@ class Inputs:
         self._warnings: list[Words] = []
         #: Made from the stock's seed and the step's name.
         self.seed = seed
+        #: For a rule: the `year` of the `[status]` table, if stated. A red flag looks no later.
+        self.stated_year: int | None = None
 
     def table(self, source: Source) -> InputTable:
         """The table that a `table_input` option names."""

@@ -20,6 +20,8 @@ Zone = Literal["critical", "cautious", "healthy", "above-lrp", "unknown"]
 ZONES: tuple[Zone, ...] = ("critical", "cautious", "healthy", "above-lrp", "unknown")
 Basis = Literal["official", "proposed", "illustrative"]
 Direction = Literal["increasing", "stable", "decreasing"]
+# A value this close to a reference point is at it: 0.57 * 100 is not quite 57 in binary.
+ROUNDING = 1e-12
 
 
 @frozen(eq=False, kw_only=True)
@@ -37,15 +39,23 @@ class ReferencePoint:
     parts: Mapping[str, Value] = field(factory=dict, converter=own_dict)
     unit: Words | None = None
 
+    def __attrs_post_init__(self) -> None:
+        if self.draws is not None and self.draws.ndim != 1:
+            raise ValueError("a reference point's draws must be one number a draw")
+
 
 @frozen(eq=False, kw_only=True)
 class RedFlag:
-    """A warning sign. `raised` is None when it could not be judged; `message` says why."""
+    """A warning sign. `raised` is None when it could not be judged; `message` says why.
+
+    `year` is the year that was judged. Comparisons show it if it is not the assessment year.
+    """
 
     name: str
     label: Words
     raised: bool | None = field(converter=converters.optional(bool))
     message: Words
+    year: int | None = field(default=None, converter=converters.optional(int))
     indicator: Indicator | None = None
     figures: tuple[Figure, ...] = field(default=(), converter=frozen_items)
 
@@ -135,8 +145,8 @@ def classify(value: float, lrp: float | None, usr: float | None) -> Zone:
     """Critical is at or below the LRP, and healthy at or above the USR."""
     if lrp is None:
         return "unknown"
-    if value <= lrp:
+    if value <= lrp * (1 + ROUNDING):
         return "critical"
     if usr is None:
         return "above-lrp"
-    return "healthy" if value >= usr else "cautious"
+    return "healthy" if value >= usr * (1 - ROUNDING) else "cautious"

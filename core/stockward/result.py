@@ -89,6 +89,17 @@ class Result:
     warnings: tuple[Words, ...] = field(default=(), converter=frozen_items)
 
     def __attrs_post_init__(self) -> None:
+        for items, kind in (
+            (self.indicators.values(), Indicator),
+            (self.values.values(), Value),
+            (self.tables.values(), Table),
+            (self.checks, Check),
+            (self.figures, Figure),
+        ):
+            for item in items:
+                if not isinstance(item, kind):
+                    wanted, given = kind.__name__, type(item).__name__
+                    raise TypeError(f"a result's {wanted.lower()}s must be {wanted}s, not {given}")
         outputs = [*self.indicators, *self.values, *self.tables, *self.data]
         files = [*self.tables], [figure.name for figure in self.figures]
         for names in (outputs, *files):

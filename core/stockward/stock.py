@@ -36,7 +36,8 @@ class Identity:
 
     def words(self, key: Literal["name", "region", "area", "source", "note"]) -> Text:
         """One of the texts, in both languages where the stock file gives both."""
-        return Text(getattr(self, key), getattr(self, f"{key}_fr") or None)
+        french = getattr(self, f"{key}_fr")
+        return Text(getattr(self, key) or french, french or None)
 
 
 @frozen(kw_only=True)

@@ -32,6 +32,8 @@ STATUS_COLUMNS = (
 
 @frozen(kw_only=True)
 class RaisedFlag:
+    """Both `name` and `label` end with the year judged, if that is not the assessment year."""
+
     name: str
     label: Words
 

@@ -7,10 +7,12 @@ from stockward import Column, InputError, Method, Schema, Source, Text, option, 
 
 def _schema(options: "SeriesOptions") -> Schema:
     limits = (options.lower, options.upper) if options.lower and options.upper else ()
-    numbers = (options.value, *limits, options.catch, options.tac)
+    units = dict.fromkeys((options.value, *limits), options.unit)
+    for name in filter(None, (options.catch, options.tac)):
+        units.setdefault(name, options.catch_unit)
     columns = [
         Column("year", "year"),
-        *(Column(name, minimum=0, allow_missing=True) for name in dict.fromkeys(numbers) if name),
+        *(Column(name, unit=unit, minimum=0, allow_missing=True) for name, unit in units.items()),
     ]
     if options.preliminary:
         columns.append(Column(options.preliminary, "boolean", allow_missing=True))

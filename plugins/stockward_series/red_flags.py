@@ -1,6 +1,6 @@
 """The red-flag rule `threshold`: an indicator against a threshold, its mean and its trend."""
 
-import re
+import math
 
 import numpy as np
 
@@ -43,12 +43,16 @@ def threshold(options: ThresholdOptions, inputs: Inputs) -> RedFlag:
     if options.moving_mean > 1:
         watched = moving_mean(annual, options.moving_mean, inputs)
     known = np.isfinite(watched.estimate)
+    if inputs.stated_year is not None:
+        known &= watched.years <= inputs.stated_year
     years, values = watched.years[known], watched.estimate[known]
     if not len(years):
         raise InputError(
             Text(
-                '"{name}" has too few years to judge; shorten moving_mean or name another series',
-                "« {name} » a trop peu d’années; réduisez moving_mean ou nommez une autre série",
+                '"{name}" has too few years up to the assessment; shorten moving_mean or name '
+                "another series",
+                "« {name} » a trop peu d’années jusqu’à l’évaluation; réduisez moving_mean ou "
+                "nommez une autre série",
                 name=str(options.indicator),
             )
         )
@@ -56,8 +60,11 @@ def threshold(options: ThresholdOptions, inputs: Inputs) -> RedFlag:
     limit, origin = _limit(options, watched, period)
     long_term = float(annual.estimate[in_period(annual, period)].mean())
     latest = float(values[-1])
-    raised = latest > limit if options.when == "above" else latest < limit
-    label = Text(options.label, options.label_fr) if options.label else annual.label
+    # A mean of equal values can differ from them in its last binary digit.
+    side = 0 if math.isclose(latest, limit, rel_tol=1e-12) else 1 if latest > limit else -1
+    label = Text("{what} ({name})", "{what} ({name})", what=annual.label, name=options.name)
+    if options.label or options.label_fr:
+        label = Text(options.label or label.en, options.label_fr)
     message = Text(
         "In {year} the {what} was {value}{unit}, {side} the threshold of {limit}{unit} ({origin}). "
         "The mean of {first}-{last} is {mean}{unit}.",
@@ -69,7 +76,7 @@ def threshold(options: ThresholdOptions, inputs: Inputs) -> RedFlag:
         else Text("{n}-year mean", "moyenne sur {n} ans", n=options.moving_mean),
         value=latest,
         unit="" if str(annual.unit) == "1" else Text("\u00a0{u}", "\u00a0{u}", u=annual.unit),
-        side=_SIDES[int(np.sign(latest - limit))],
+        side=_SIDES[side],
         limit=limit,
         origin=origin,
         first=period[0],
@@ -77,7 +84,7 @@ def threshold(options: ThresholdOptions, inputs: Inputs) -> RedFlag:
         mean=long_term,
     )
     figure = Figure(
-        "flag-" + re.sub(r"[^A-Za-z0-9_-]+", "-", options.name)[:50],
+        "threshold",
         [_panel(annual, watched, limit, long_term)],
         title=label,
         caption=Text("The threshold is {origin}.", "Le seuil est {origin}.", origin=origin),
@@ -85,7 +92,8 @@ def threshold(options: ThresholdOptions, inputs: Inputs) -> RedFlag:
     return RedFlag(
         name=options.name,
         label=label,
-        raised=raised,
+        raised=side == (1 if options.when == "above" else -1),
+        year=years[-1],
         message=message,
         indicator=watched,
         figures=[figure],

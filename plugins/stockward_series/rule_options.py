@@ -58,7 +58,7 @@ class ThresholdOptions:
     """A red flag, raised when an indicator's latest value is beyond a threshold.
 
     The threshold is a setting of the stock file: a number, or by default the edge of the worst
-    fifth of the reference years.
+    fifth of the reference years. If `[status]` states a `year`, no later value is judged.
     """
 
     name: str = option(doc="The flag's name in `status.csv`.", example="predators")
@@ -77,7 +77,9 @@ class ThresholdOptions:
         positive=True,
         maximum=0.5,
     )
-    label: str | None = option(None, doc="The flag's name for readers; by default the indicator's.")
+    label: str | None = option(
+        None, doc="The flag's name for readers; by default the indicator's, with `name`."
+    )
     label_fr: str | None = option(None, doc="The label in French.")
 
     def __attrs_post_init__(self) -> None:

@@ -68,7 +68,9 @@ def _index(options: SeriesOptions, table: InputTable, inputs: Inputs) -> Indicat
         upper=upper,
         level=options.level,
         unit=Text(options.unit, options.unit_fr or options.unit),
-        label=Text(options.label, options.label_fr) if options.label else Text("Index", "Indice"),
+        label=Text(
+            options.label or "Index", options.label_fr or (None if options.label else "Indice")
+        ),
         role="biomass",
         preliminary=frame["year"][marked],
     )

@@ -9,10 +9,20 @@ from stockward import __version__
 from stockward.cli.assessing import check, compare, run
 from stockward.cli.listing import list_stocks, methods, plugins
 from stockward.cli.scaffolding import new_plugin, new_stock
+from stockward.cli.terminal import INTERRUPTED
 from stockward.run.executors import limit_library_threads
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except KeyboardInterrupt:
+            # click would exit with 1, which means that a stock failed.
+            sys.exit(INTERRUPTED)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="stockward")
 def main() -> None:
     """Assess fish stocks, and compare their status under the precautionary approach.

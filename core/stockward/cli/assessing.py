@@ -80,13 +80,17 @@ def run(
             terminal.exit_on_error(terminal.FAILED, language),
             executor,
             progress(len(paths), language) as listener,
+            terminal.plugins_aside(),
         ):
             look = Presentation(language=language, png=png)
             batch = Batch(out, executor, look, steps, not no_cache, listener)
             outcomes = batch.run(paths, StockLoader(registry))
-        show_statuses([outcome.summary for outcome in outcomes], language, by=None)
         with terminal.exit_on_error(terminal.FAILED, language):
-            batch.write_comparison()
+            # Files first: printing fails if the reader of a pipe has gone.
+            try:
+                batch.write_comparison()
+            finally:
+                show_statuses([outcome.summary for outcome in outcomes], language, by=None)
     except KeyboardInterrupt:
         _stop(batch, language)
     page = str(out / "index.html")
@@ -146,7 +150,8 @@ def compare(
     from stockward.summary import STATUS_COLUMNS
 
     with terminal.exit_on_error(terminal.BAD_USAGE, language):
-        summaries = arrange(read_results(folder), by, year)
+        latest = read_results(folder)
+    summaries = arrange(latest, by, year)
     rows = [summary.row() for summary in summaries]
     if form == "json":
         click.echo(json.dumps(strict(rows), indent=1))
@@ -156,6 +161,14 @@ def compare(
     else:
         show_statuses(summaries, language, by)
         show_counts(summaries, language)
+        if any(entry.year == year for summary in latest for entry in summary.history[:-1]):
+            hindsight = Text(
+                "A year before a stock's assessment is judged on today's series and reference "
+                "points, and without red flags.",
+                "Une année antérieure à l’évaluation d’un stock est jugée d’après la série et les "
+                "points de référence actuels, et sans signaux d’alarme.",
+            )
+            terminal.note(hindsight, language)
 
 
 @click.command()
@@ -175,7 +188,9 @@ def check(stocks: tuple[str, ...], language: Language) -> None:
     first_with_id: dict[str, Path] = {}
     for path in paths:
         stock_id = peek_identity(path).id
-        findings = check_stock_file(path, loader, first_with_id.setdefault(stock_id.lower(), path))
+        first = first_with_id.setdefault(stock_id.lower(), path)
+        with terminal.plugins_aside():
+            findings = check_stock_file(path, loader, first)
         for message in findings.warnings:
             terminal.warning(message, language, stock_id)
         verdict = Text("{id}: ok", "{id}\u00a0: valide", id=stock_id)

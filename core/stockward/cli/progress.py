@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from stockward.cli import terminal
 from stockward.run.batch import Listener, StockOutcome
-from stockward.text import Language, Text, say
+from stockward.text import Language, Text, Words, say
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -36,8 +36,8 @@ class _Bar(_Messages):
         )
         self._active: dict[str, str] = {}
 
-    def step_started(self, stock_id: str, step: str) -> None:
-        self._active[stock_id] = f"{stock_id} ({step})"
+    def step_started(self, stock_id: str, step: Words) -> None:
+        self._active[stock_id] = f"{stock_id} ({say(step, self._language)})"
         self._update(0)
 
     def stock_ended(self, outcome: StockOutcome) -> None:

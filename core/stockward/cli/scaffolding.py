@@ -1,6 +1,7 @@
 """The commands `new-stock` and `new-plugin`."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 import click
@@ -20,8 +21,9 @@ _parent_option = click.option(
 
 
 def _write(folder: Path, files: Mapping[str, str]) -> None:
+    written = []
     try:
-        if folder.exists() and any(folder.iterdir()):
+        if not all(path.is_dir() for path in folder.rglob("*")):
             raise InputError(
                 Text(
                     "this folder exists already; choose another name or --dir",
@@ -31,15 +33,21 @@ def _write(folder: Path, files: Mapping[str, str]) -> None:
             )
         for name, content in files.items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            written.append(folder / name)
             (folder / name).write_text(content, encoding="utf-8")
-            terminal.show(str(folder / name))
     except OSError as error:
+        # Half a template would be in the way of the next try.
+        for path in written:
+            with suppress(OSError):
+                path.unlink()
         message = Text(
             "cannot be written ({why}); choose another --dir",
             "écriture impossible ({why}); choisissez un autre --dir",
             why=error.strerror,
         )
         raise InputError(message, str(folder)) from None
+    for path in written:
+        terminal.show(str(path))
 
 
 def _typed(folder: Path) -> str:

@@ -1,8 +1,9 @@
 """Writing to the terminal. Users' text is never taken for markup or control codes."""
 
+import os
 import sys
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, redirect_stdout, suppress
 
 import click
 
@@ -32,14 +33,28 @@ def show(message: Words, language: Language = "en") -> None:
     click.echo(printable(say(message, language)))
 
 
+def _to_stderr(line: str) -> None:
+    try:
+        click.echo(line, file=sys.stderr)
+    except OSError:
+        # Nobody reads any more, as after `| head`. That is no reason to stop assessing.
+        with suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
+
+
+def plugins_aside() -> AbstractContextManager[object]:
+    """Send what plugins print to stderr, so that stdout holds results alone."""
+    return redirect_stdout(sys.stderr)
+
+
 def note(message: Words, language: Language = "en") -> None:
-    click.echo(printable(say(message, language)), file=sys.stderr)
+    _to_stderr(printable(say(message, language)))
 
 
 def _labelled(label: Text, colour: str, message: Words, language: Language, about: str) -> None:
     head = click.style(say(label, language), fg=colour, bold=True)
     body = say(message, language)
-    click.echo(f"{head} {printable(f'[{about}] {body}' if about else body)}", file=sys.stderr)
+    _to_stderr(f"{head} {printable(f'[{about}] {body}' if about else body)}")
 
 
 def error(message: Words, language: Language = "en", about: str = "") -> None:
@@ -62,7 +77,8 @@ def exit_on_error(status: int, language: Language = "en") -> Iterator[None]:
 
 def registry(language: Language = "en") -> Registry:
     """The installed plugins, after a warning about each that would not load."""
-    found = installed()
+    with plugins_aside():
+        found = installed()
     for problem in found.problems:
         warning(problem.text, language)
     return found

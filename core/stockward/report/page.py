@@ -24,7 +24,7 @@ def _typeset(value: object, language: Language) -> object:
     if isinstance(value, Markup):
         return value
     if isinstance(value, Text):
-        value = say(value, language)
+        value = vocabulary.with_powers_of_ten(say(value, language))
         if language == "fr":
             value = re.sub(r"(?<=«) | (?=[:»%])", "\u00a0", value)
     return vocabulary.printable(value) if isinstance(value, str) else value

@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 
+from stockward.precautionary import ROUNDING
 from stockward.stock import Identity
 from stockward.text import Language, Text, Words, format_number, join, say
 
@@ -70,10 +71,25 @@ _UNPRINTABLE = re.compile(
     "[\x00-\x08\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 )
 
+# A number as `format_number` writes it, unless it is part of a name or a quotation.
+_POWER_OF_TEN = re.compile(r"""(?<![\w.,"/-])(?<!«\s)(-?\d(?:[.,]\d+)?)e([+-]\d{2,3})\b(?!\.\w)""")
+
 
 def printable(text: str) -> str:
     """Text on one line, with a visible mark for each character that cannot be shown."""
     return _UNPRINTABLE.sub("\ufffd", re.sub("[\t-\r]+", " ", text))
+
+
+def with_powers_of_ten(text: str) -> str:
+    """Text in which 6.0e-06 is typeset as it is in tables."""
+    return _POWER_OF_TEN.sub(lambda found: _typeset(found[1], found[2]), text)
+
+
+def _typeset(digits: str, power: str) -> str:
+    if not re.search("[1-9∞]", digits):
+        return digits.lstrip("-")
+    exponent = "×10" + str(int(power)).translate(_SUPERSCRIPTS) if power else ""
+    return digits.replace("-", "−") + exponent
 
 
 def fold(text: str) -> str:
@@ -124,7 +140,7 @@ def format_ratio(ratio: float | None, language: Language = "en") -> str:
     if 0 < ratio < 0.01:
         return format_quantity(ratio, language, ".1g")
     digits = 2 if ratio < 10 else 1
-    while ratio != 1 and round(ratio, digits) == 1 and digits < 8:
+    while abs(ratio - 1) > ROUNDING and round(ratio, digits) == 1 and digits < 8:
         digits += 1
     return format_quantity(ratio, language, f",.{digits}f")
 
@@ -135,11 +151,7 @@ def format_quantity(number: float | None, language: Language = "en", spec: str =
         return ""
     written = format_number(number, language, spec).replace("inf", "∞")
     digits, _, power = written.partition("e")
-    if not re.search("[1-9∞]", digits):
-        digits = digits.lstrip("-")
-    if power:
-        digits += "×10" + str(int(power)).translate(_SUPERSCRIPTS)
-    return digits.replace("-", "−")
+    return _typeset(digits, power)
 
 
 def is_pure_number(unit: Words) -> bool:

@@ -98,12 +98,11 @@ class Assembly:
 
 def _record(step: Step, error: InputError | None) -> StepRecord:
     settings = step.settings
+    title = Text(settings.title, settings.title_fr or None) if settings.title else step.method.title
     return StepRecord(
         method=step.method.name,
-        title=Text(settings.title, settings.title_fr or None)
-        if settings.title
-        else step.method.title,
-        note=Text(settings.note, settings.note_fr or None) if settings.note else "",
+        title=Text(str(title), settings.title_fr) if settings.title_fr else title,
+        note=Text(settings.note or settings.note_fr, settings.note_fr or None),
         options=walk.plain(step.options),
         error=None if error is None else join((p.text for p in error.problems), "\n"),
     )

@@ -25,12 +25,14 @@ from stockward.stock import Identity, Stock
 from stockward.stockfile.document import peek_identity, stated_identity
 from stockward.stockfile.load import StockLoader, refuse_shared_id
 from stockward.summary import Summary
-from stockward.text import Words
+from stockward.text import Text, Words
 
 # A stock with more steps than this has figures enough to be worth drawing on several cores.
 _FEW_STEPS = 3
 # The comparison is kept up to date during a run, in at most this share of the time.
 _COMPARISON_SHARE = 0.02
+# Stocks that have results, by the mark of the stock file that gave them.
+_ByOrigin = dict[str, list[Identity]]
 
 
 @frozen(kw_only=True)
@@ -46,7 +48,7 @@ class StockOutcome:
 class Listener:
     """Told of a run's progress, from any thread."""
 
-    def step_started(self, stock_id: str, step: str) -> None:
+    def step_started(self, stock_id: str, step: Words) -> None:
         pass
 
     def stock_ended(self, outcome: StockOutcome) -> None:
@@ -83,12 +85,18 @@ class Batch:
     def run(self, paths: Sequence[Path], loader: StockLoader) -> list[StockOutcome]:
         """Run the stock files. Call `write_comparison` afterwards, or `stop` if interrupted."""
         same_id: dict[str, list[Path]] = {}
-        identities = {path: self._identify(path) for path in paths}
+        identities = {path: peek_identity(path) for path in paths}
+        stated = {path for path in paths if "id" in stated_identity(path)}
+        earlier = self._others_by_origin({identities[path].id for path in stated})
+        for path in identities.keys() - stated:
+            identities[path] = self._identify(path, identities[path], earlier)
         for path, identity in identities.items():
             same_id.setdefault(identity.id.lower(), []).append(path)
         # Long stock files tend to be slow, and starting them first keeps every core busy.
         groups = sorted(same_id.values(), key=lambda group: -_size(group[0]))
-        tasks = [partial(self._attend, identities[group[0]], group, loader) for group in groups]
+        tasks = [
+            partial(self._attend, identities[group[0]], group, loader, earlier) for group in groups
+        ]
         outcomes = self._executor.together(tasks, 2 * self._executor.jobs)
         return sorted(outcomes, key=lambda outcome: outcome.summary.stock.id)
 
@@ -100,21 +108,26 @@ class Batch:
         self._stopped = True
         self.write_comparison()
 
-    def _identify(self, path: Path) -> Identity:
-        """Whose results a file's run replaces, even when the file no longer says."""
-        identity = peek_identity(path)
-        if "id" in stated_identity(path):
-            return identity
-        origin = origin_of(path)
-        for summary in self._summaries.read():
-            manifest = Manifest.read(self._store.folder / summary.stock.id)
-            if manifest is not None and manifest.origin == origin:
-                return summary.stock
-        if (self._store.folder / identity.id).exists():
-            return evolve(identity, id=f"{identity.id}-{origin[:6]}")
-        return identity
+    def _others_by_origin(self, ids: Collection[str]) -> _ByOrigin:
+        """The stocks in the results folder that have none of these ids."""
+        found: _ByOrigin = {}
+        for stock in (summary.stock for summary in self._summaries.read()):
+            if stock.id not in ids and (manifest := Manifest.read(self._store.folder / stock.id)):
+                found.setdefault(manifest.origin, []).append(stock)
+        return found
 
-    def _attend(self, identity: Identity, paths: list[Path], loader: StockLoader) -> StockOutcome:
+    def _identify(self, path: Path, guess: Identity, earlier: _ByOrigin) -> Identity:
+        """Whose results a file's run replaces, when the file no longer says."""
+        origin = origin_of(path)
+        if origin in earlier:
+            return earlier[origin][0]
+        if (self._store.folder / guess.id).exists():
+            return evolve(guess, id=f"{guess.id}-{origin[:6]}")
+        return guess
+
+    def _attend(
+        self, identity: Identity, paths: list[Path], loader: StockLoader, earlier: _ByOrigin
+    ) -> StockOutcome:
         try:
             try:
                 refuse_shared_id(paths)
@@ -129,6 +142,18 @@ class Batch:
             errors = tuple(problem.text for problem in error.problems)
             summary = Summary(stock=identity, reason=failed_status(errors).reason, ok=False)
             outcome = StockOutcome(path=paths[0], summary=summary, errors=errors)
+        leftovers = [
+            Text(
+                "{folder} came from this stock file under another id, and is still in the "
+                "comparison; delete that folder if it is out of date",
+                "{folder} provient de ce fichier de stock sous un autre identifiant et figure "
+                "encore dans la comparaison; supprimez ce dossier s’il est périmé",
+                folder=str(self._store.folder / other.id),
+            )
+            for other in earlier.get(origin_of(paths[0]), ())
+            if other.id != identity.id
+        ]
+        outcome = evolve(outcome, warnings=(*outcome.warnings, *leftovers))
         self._listener.stock_ended(outcome)
         return outcome
 
@@ -167,13 +192,13 @@ class Batch:
             data,
             wanted_steps(stock, self._requested),
             self._executor,
-            self._store.cache(stock.id) if self._use_cache else None,
+            self._store.cache(stock.id, afresh=not self._use_cache),
             partial(self._listener.step_started, stock.id),
         )
         return Assembly.of(stock, data, outcomes)
 
     def finish(self, assembly: Assembly) -> StockOutput:
-        self._listener.step_started(assembly.stock.id, "report")
+        self._listener.step_started(assembly.stock.id, Text("report", "rapport"))
         task = partial(_finish, assembly, self._look)
         many = len(assembly.outcomes.stored) > _FEW_STEPS
         with explained("report", assembly.stock.path.name):

@@ -15,13 +15,17 @@ _KEY_LENGTH = 32
 
 
 class StepCache:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, afresh: bool = False) -> None:
         self._folder = folder
+        # A fresh run still writes, or the next would go back to the entries that were doubted.
+        self._afresh = afresh
 
     def _path(self, step: str, key: str) -> Path:
         return self._folder / f"{step}.{key[:_KEY_LENGTH]}.result"
 
     def get(self, step: str, key: str) -> bytes | None:
+        if self._afresh:
+            return None
         path = self._path(step, key)
         try:
             content = path.read_bytes()

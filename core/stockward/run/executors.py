@@ -8,8 +8,10 @@ never oversubscribed and no worker waits on another.
 import os
 import queue
 import signal
+import sys
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import partial
 from types import TracebackType
 from typing import Any, Self, TypeVar
@@ -143,6 +145,8 @@ def _serve(connection: Any) -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     limit_library_threads()
+    # What a plugin prints must not mix with the results.
+    sys.stdout = sys.stderr
 
     def die_with_parent() -> None:
         parent = multiprocessing.parent_process()
@@ -163,6 +167,23 @@ def _serve(connection: Any) -> None:
                 connection.send((False, RuntimeError(f"{type(error).__name__}: {error}")))
 
 
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """Where signals can be masked, a process started here ignores Ctrl-C while it loads."""
+    if sys.platform == "win32":
+        yield
+        return
+    from multiprocessing import resource_tracker
+
+    # Starting this helper lifts the mask, so it comes first.
+    resource_tracker.ensure_running()
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 class _Worker:
     """One process, started on first use. In a shared pool, one death would fail every task."""
 
@@ -177,7 +198,8 @@ class _Worker:
             context = multiprocessing.get_context("spawn")
             self._connection, theirs = context.Pipe()
             process = context.Process(target=_serve, args=(theirs,), daemon=True)
-            process.start()
+            with _deaf_to_ctrl_c():
+                process.start()
             self._process = process
             theirs.close()
         self._connection.send(task)

@@ -4,6 +4,7 @@ import json
 import platform
 import re
 import sys
+import uuid
 from collections.abc import Iterable, Mapping
 from functools import cache
 from importlib import metadata, util
@@ -27,7 +28,7 @@ def _digest_of(*parts: Any) -> str:
 
 @cache
 def package_digest(package: str) -> str:
-    """A hash of the source of a top-level package or module."""
+    """A hash of the source of a top-level package or module; empty if it has no file."""
     spec = getattr(sys.modules.get(package), "__spec__", None)
     if spec is None and package not in sys.modules:
         spec = util.find_spec(package)
@@ -42,6 +43,8 @@ def package_digest(package: str) -> str:
     else:
         file = spec.origin if spec else getattr(sys.modules.get(package), "__file__", None)
         named = {package: Path(file)} if file and Path(file).is_file() else {}
+    if not named:
+        return ""
     # Line endings differ between checkouts of the same code.
     return _digest_of(
         [(name, digest(named[name].read_bytes().replace(b"\r\n", b"\n"))) for name in sorted(named)]
@@ -55,7 +58,8 @@ def code_digests(extensions: Iterable[Extension]) -> dict[str, str]:
         for part in (extension.options, extension.run, getattr(extension, "check", None)):
             module = part if isinstance(part, str) else getattr(part, "__module__", "stockward")
             packages.add(re.split(r"[.:]", module)[0])
-    return {package: package_digest(package) for package in sorted(packages)}
+    # Code typed into a notebook can change unseen, so nothing that it gave is used again.
+    return {package: package_digest(package) or uuid.uuid4().hex for package in sorted(packages)}
 
 
 @cache

@@ -13,6 +13,7 @@ from stockward.sources import Origin, Reference, Source
 from stockward.stockfile import walk
 from stockward.stockfile.load import unknown_output
 from stockward.tables.input_table import InputTable
+from stockward.tables.schema import Schema
 from stockward.text import Text, Words
 
 
@@ -83,6 +84,8 @@ def _load(origin: Origin, use: walk.Use, materials: Materials) -> Any:
         if single and use.declared.kind == "table":
             _check_value(output, origin, use)
         return output
+    if isinstance(output, Indicator):
+        _check_unit(output, origin, use)
     if isinstance(output, Table | Indicator):
         output = output.frame if isinstance(output, Table) else output.to_frame()
     if not isinstance(output, pd.DataFrame):
@@ -94,6 +97,25 @@ def _load(origin: Origin, use: walk.Use, materials: Materials) -> Any:
             )
         )
     return conform_frame(output.copy(), str(origin), use.schema, origin.layout)
+
+
+def _check_unit(indicator: Indicator, origin: Origin, use: walk.Use) -> None:
+    """An indicator's unit does not follow it into a table, so a slip is caught here."""
+    from stockward.tables.words import known_unit
+
+    schema, given = use.schema, known_unit(str(indicator.unit))
+    for column in schema.columns if isinstance(schema, Schema) else ():
+        taken = origin.layout.columns.get(column.name, column.name) in ("estimate", "value")
+        if taken and given and known_unit(column.unit) not in (None, given):
+            raise InputError(
+                Text(
+                    '"{name}" is in {given}, but is read as {needed}; give both the same unit',
+                    "« {name} » est en {given}, mais se lit en {needed}; donnez-leur la même unité",
+                    name=str(origin),
+                    given=indicator.unit,
+                    needed=column.unit,
+                )
+            )
 
 
 def _check_value(value: Value, origin: Origin, use: walk.Use) -> None:

@@ -10,7 +10,15 @@ import attrs
 
 from stockward.assessment import Assessment, StepRecord
 from stockward.errors import InputError
-from stockward.precautionary import ZONES, Basis, Direction, ReferencePoint, Status, YearStatus
+from stockward.precautionary import (
+    ZONES,
+    Basis,
+    Direction,
+    RedFlag,
+    ReferencePoint,
+    Status,
+    YearStatus,
+)
 from stockward.result import Result, Value
 from stockward.stock import Identity
 from stockward.summary import RaisedFlag, Summary
@@ -32,8 +40,15 @@ def summarise(assessment: Assessment) -> Summary:
         lrp=status.lrp.estimate if status.lrp else None,
         usr=status.usr.estimate if status.usr else None,
         history=status.history,
-        flags=tuple(RaisedFlag(name=f.name, label=f.label) for f in status.red_flags if f.raised),
+        flags=tuple(_raised(flag, status.latest) for flag in status.red_flags if flag.raised),
     )
+
+
+def _raised(flag: RedFlag, latest: YearStatus | None) -> RaisedFlag:
+    if flag.year is None or (latest is not None and flag.year == latest.year):
+        return RaisedFlag(name=flag.name, label=flag.label)
+    label = Text("{label} in {year}", "{label} en {year}", label=flag.label, year=flag.year)
+    return RaisedFlag(name=f"{flag.name} ({flag.year})", label=label)
 
 
 def strict(value: Any) -> Any:
@@ -124,7 +139,7 @@ def _approach(status: Status) -> dict[str, Any]:
         },
         "other_ratios": status.other_ratios,
         "red_flags": [
-            {"name": flag.name, "raised": flag.raised, "message": flag.message}
+            {"name": flag.name, "raised": flag.raised, "year": flag.year, "message": flag.message}
             for flag in status.red_flags
         ],
         "notes": status.notes,

@@ -11,8 +11,8 @@ from stockward.inputs import Inputs
 from stockward.method import resolve
 from stockward.precautionary import OtherRatio, RedFlag, ReferencePoint, Removal, Status
 from stockward.run.gather import Materials, gather, warnings_of
-from stockward.run.probabilities import recent_trend, yearly_status
-from stockward.run.step import derive_seed, explained
+from stockward.run.probabilities import cautions, recent_trend, yearly_status
+from stockward.run.step import derive_seed, explained, returned
 from stockward.stock import PrecautionaryApproach, RedFlagChoice, ReferenceChoice, Stock
 from stockward.stockfile import walk
 from stockward.text import Text, Words
@@ -43,6 +43,7 @@ class _Judge:
         self.inputs: Inputs = gather(
             approach, materials, derive_seed(stock.identity.seed, "[status]")
         )
+        self.inputs.stated_year = approach.year
 
     def status(self) -> Status:
         approach = self.approach
@@ -82,6 +83,8 @@ class _Judge:
         else:
             self._check_points(indicator, lrp.estimate, usr)
         history = yearly_status(indicator, drawn.draws, lrp, usr, approach)
+        for caution in cautions(indicator, drawn.draws, lrp, usr, year):
+            self._warn(caution)
         notes: list[Words] = []
         if usr is not None and usr.estimate is None:
             notes.append(Text("No USR: {why}", "Aucun PRS\u00a0: {why}", why=usr.description))
@@ -155,7 +158,8 @@ class _Judge:
             stated = Text("set in the stock file", "fixé dans le fichier de stock")
             return ReferencePoint(estimate=choice, description=stated)
         with explained(choice.rule.name, f"{self.stock.path.name} [status], {key}"):
-            point: ReferencePoint = resolve(choice.rule.run)(choice.options, indicator, self.inputs)
+            rule = resolve(choice.rule.run)
+            point = returned(rule(choice.options, indicator, self.inputs), ReferencePoint)
             if point.unit is not None and str(point.unit) != str(indicator.unit):
                 raise InputError(
                     Text(
@@ -270,7 +274,7 @@ class _Judge:
         doubt = self._doubt(choice)
         try:
             with explained(choice.rule.name, f"{self.stock.path.name} [status], red_flags"):
-                flag: RedFlag = resolve(choice.rule.run)(choice.options, self.inputs)
+                flag = returned(resolve(choice.rule.run)(choice.options, self.inputs), RedFlag)
         except InputError as error:
             # A red flag never changes the zone, not even by failing.
             for problem in error.problems:

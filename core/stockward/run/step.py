@@ -5,7 +5,7 @@ import os
 import traceback
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
 from attrs import evolve, frozen
 
@@ -16,6 +16,8 @@ from stockward.result import Result
 from stockward.run import codec
 from stockward.run.gather import Materials, gather, warnings_of
 from stockward.text import Text
+
+Kind = TypeVar("Kind")
 
 
 def derive_seed(stock_seed: int, name: str) -> int:
@@ -60,14 +62,19 @@ def one_thread() -> Iterator[None]:
         yield
 
 
+def returned(answer: object, kind: type[Kind]) -> Kind:
+    """What a plugin's function returned, so that a slip is put down to that plugin."""
+    if not isinstance(answer, kind):
+        raise TypeError(f"it must return a {kind.__name__}, not a {type(answer).__name__}")
+    return answer
+
+
 def apply_method(method: Method, options: Any, inputs: Inputs) -> Result:
     if method.check is not None:
         resolve(method.check)(options, inputs)
     run = resolve(method.run)
     with one_thread():
-        result = run(options, inputs)
-    if not isinstance(result, Result):
-        raise TypeError(f"a method must return a Result, not a {type(result).__name__}")
+        result = returned(run(options, inputs), Result)
     return evolve(result, warnings=dict.fromkeys((*warnings_of(inputs), *result.warnings)))
 
 

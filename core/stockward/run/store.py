@@ -41,8 +41,8 @@ class ResultStore:
         with self.locked():
             pass
 
-    def cache(self, stock_id: str) -> StepCache:
-        return StepCache(self._private / "cache" / stock_id)
+    def cache(self, stock_id: str, afresh: bool) -> StepCache:
+        return StepCache(self._private / "cache" / stock_id, afresh)
 
     @contextmanager
     def locked(self) -> Iterator[None]:

@@ -61,3 +61,15 @@ def test_the_stamp_says_all_that_a_copy_must_keep():
     assert vocabulary.stamp(identity(data="simulated"), "illustrative", "en", failed=True) == (
         "Simulated data · Illustrative reference points · The assessment failed a check"
     )
+
+
+@pytest.mark.parametrize(
+    ("plain", "typeset"),
+    [
+        ("The gradient is 6.0e-06.", "The gradient is 6.0×10⁻⁶."),
+        ("(de -1,5e+10 à 0,0e+00)", "(de −1,5×10¹⁰ à 0,0)"),
+        ('"1e-06" in run1e-06, 1e-06.csv or « 1e-06 »',) * 2,
+    ],
+)
+def test_powers_of_ten_in_sentences_are_typeset_and_names_are_not(plain, typeset):
+    assert vocabulary.with_powers_of_ten(plain) == typeset

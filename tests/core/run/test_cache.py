@@ -103,3 +103,9 @@ def test_a_change_in_the_plugins_code_runs_its_steps_again(tmp_path):
     edit(site / "toy.py", ".to_numpy() *", ".to_numpy() * 10 *")
     command(*run, path=[site])
     assert statuses(tmp_path / "out")["cod"]["value"] == "2500.0"
+
+
+def test_a_fresh_run_fills_the_cache(tmp_path, chain):
+    edit(tmp_path / "cod/other.csv", "900", "901")
+    assert chain("--no-cache") == {"a", "b", "survey"}
+    assert chain("--lang", "fr") == set()

@@ -13,6 +13,7 @@ import pytest
 
 from tests.support.stocks import (
     STATUS,
+    SURVEY,
     command,
     edit,
     finish,
@@ -266,3 +267,21 @@ def test_results_that_cannot_be_read_are_unknown(ran, old, new, reason):
     edit(out / "cod/result.json", old, new)
     (row,) = json.loads(invoke("compare", out, "--format", "json").stdout)
     assert (row["zone"], reason in row["flags"]) == ("unknown", True)
+
+
+def test_a_reader_that_has_gone_stops_no_stock_and_leaves_no_old_status(ran, tmp_path):
+    _, out = ran
+    write_stock(tmp_path, "warns", SURVEY + STATUS.replace('basis = "official"', "# " + "-" * 99))
+    run = start("run", tmp_path, "--out", out, "--jobs", 1)
+    run.stdout.close()
+    run.stderr.close()
+    run.wait(120)
+    assert [row["zone"] for row in statuses(out).values()] == ["critical", "cautious"]
+
+
+def test_results_under_an_earlier_id_are_pointed_out(ran):
+    path, out = ran
+    edit(path, 'id = "cod"', 'id = "cod-4t"')
+    assert f"{out / 'cod'} came from this stock file" in invoke("run", path, "--out", out).stderr
+    shutil.rmtree(out / "cod")
+    assert "came from" not in invoke("run", path, "--out", out).stderr

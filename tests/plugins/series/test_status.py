@@ -240,3 +240,61 @@ def test_the_index_stocks_have_their_published_status(shared_data, root):
 def test_compare_takes_assessments(tmp_path):
     frame = compare([assess(write_stock(tmp_path, body=SURVEY + STATUS))], year=2019)
     assert frame.loc[0, ["zone", "ratio_to_lrp"]].tolist() == ["critical", 0.75]
+
+
+@pytest.mark.parametrize(
+    ("lines", "values", "zone"),
+    [
+        ('lrp = { rule = "mean", years = [2001, 2001], fraction = 0.57 }', [100, 57], "critical"),
+        ('lrp = { rule = "geometric-mean", years = [2001, 2001] }', [1000, 1000], "critical"),
+        (
+            'lrp = 1\nusr = { rule = "mean", years = [2001, 2001], fraction = 0.55 }',
+            [100, 55],
+            "healthy",
+        ),
+    ],
+)
+def test_rounding_does_not_move_a_value_off_its_reference_point(tmp_path, lines, values, zone):
+    assert status_with(tmp_path, lines, table(values)).zone == zone
+
+
+def test_limits_that_the_lognormal_contradicts_get_a_warning(tmp_path):
+    lopsided = "year,value,lower,upper,catch\n2020,100,2,198,\n"
+    (warning,) = status_with(tmp_path, "lrp = 200", lopsided).warnings
+    assert "treat the probabilities as rough" in str(warning)
+    assert status_with(tmp_path, "lrp = 200").warnings == ()
+
+
+def test_a_series_in_another_unit_is_refused(tmp_path):
+    with pytest.raises(InputError, match="headed kt, but is read as t"):
+        status_with(tmp_path, "lrp = 200", SERIES.replace("value", "value (kt)"))
+    again = '[steps.again]\nmethod = "series"\nfrom = "survey.index"\nunit = "kg"'
+    with pytest.raises(InputError, match="is in t, but is read as kg"):
+        status_with(tmp_path, "lrp = 200", steps=SURVEY + again)
+
+
+LOW = """
+    [[status.red_flags]]
+    rule = "threshold"
+    name = "low"
+    when = "below"
+"""
+
+
+@pytest.mark.parametrize(("year", "raised"), [(2017, False), (2019, True)])
+def test_a_flag_looks_no_later_than_the_stated_year(tmp_path, year, raised):
+    lines = f'lrp = 100\nyear = {year}{LOW}indicator = "survey.index"\nthreshold = 280'
+    (found,) = status_with(tmp_path, lines).red_flags
+    assert (found.year, found.raised) == (year, raised)
+
+
+@pytest.mark.parametrize(("last_catch", "flags"), [("25.0", "low"), ("", "low (2019)")])
+def test_a_flag_from_another_year_says_so(tmp_path, last_catch, flags):
+    body = f'{SURVEY}{STATUS}{LOW}indicator = "survey.catch"\nthreshold = 28'
+    path = write_stock(tmp_path, body=body, series=SERIES.replace(",25.0", f",{last_catch}"))
+    assert compare([assess(path)])["flags"].tolist() == [flags]
+
+
+def test_a_constant_series_raises_no_flag(tmp_path):
+    for when in ('"above"', '"below"'):
+        assert flag(tmp_path, [7.7] * 9, when=when, threshold=7.7, moving_mean=7).raised is False
