@@ -4,20 +4,24 @@ import numpy as np
 
 from stockward import Check, Text
 from stockward.stats import spde
+from stockward_shrimp.spatiotemporal.places import Floats
 from stockward_shrimp.spatiotemporal.survey import Survey
 from stockward_shrimp.terms import TERMS
 
 _LARGEST_EXTRAPOLATED_SHARE = 0.2
 _LARGEST_SE_LOG = 1.0
 _LARGEST_CORRECTION = 2.0
+_DOUBTFUL_CALIBRATION, _ABSURD_CALIBRATION = 2.0, 5.0
 # An index that is uncertain by a factor of 300 either way says nothing.
 _USELESS_SE_LOG = 3.0
 
 _SIMPLIFY = Text(
     "Simplify the model: set share_range = true or anisotropy = false, use fewer covariates or "
-    "another mesh, or try the other family.",
+    "another mesh, or try the other family. Tweedie copes better where zeros are rare, or where "
+    "a depth or a border parts them cleanly from the positive tows.",
     "Simplifiez le modèle : indiquez share_range = true ou anisotropy = false, réduisez les "
-    "covariables, changez de maillage ou essayez l’autre famille.",
+    "covariables, changez de maillage ou essayez l’autre famille. Tweedie convient mieux quand "
+    "les zéros sont rares, ou qu’une profondeur ou une frontière les sépare des traits positifs.",
 )
 
 
@@ -107,7 +111,7 @@ def _boundaries(fit: spde.Fit) -> list[Check]:
     ]
 
 
-def _precision(totals: spde.Index) -> list[Check]:
+def _precision(totals: spde.Index) -> Check:
     remedy = Text(
         "Trim the grid to the surveyed area, leave out years with very few positive tows, or "
         "simplify the model.",
@@ -123,15 +127,13 @@ def _precision(totals: spde.Index) -> list[Check]:
             se=se.max(),
             year=int(totals.years[se.argmax()]),
         )
-    return [
-        Check(
-            name="standard_errors",
-            passed=has_standard_errors(totals) and se.max() < _LARGEST_SE_LOG,
-            message=message,
-            remedy=remedy,
-            advisory=has_standard_errors(totals),
-        )
-    ]
+    return Check(
+        name="standard_errors",
+        passed=has_standard_errors(totals) and se.max() < _LARGEST_SE_LOG,
+        message=message,
+        remedy=remedy,
+        advisory=has_standard_errors(totals),
+    )
 
 
 def _correction(totals: spde.Index) -> Check:
@@ -152,6 +154,27 @@ def _correction(totals: spde.Index) -> Check:
             "cellules éloignées de tout trait, ou prenez un maillage plus lâche.",
         ),
         advisory=bool(ratio.min() > 0),
+    )
+
+
+def _calibration(survey: Survey, fitted: Floats) -> Check:
+    """A lognormal mean is very sensitive to the shape of the tails, and can be far out."""
+    ratio = fitted.sum() / survey.response.sum()
+    return Check(
+        name="calibration",
+        passed=1 / _DOUBTFUL_CALIBRATION < ratio < _DOUBTFUL_CALIBRATION,
+        message=Text(
+            "At the tows, the fitted densities average {ratio} times the observed ones.",
+            "Aux traits, les densités ajustées valent en moyenne {ratio} fois celles observées.",
+            ratio=float(ratio),
+        ),
+        remedy=Text(
+            "Look at the residuals for extreme tows, large or tiny, and try the other family.",
+            "Cherchez dans les résidus des traits extrêmes, énormes ou infimes, et essayez l’autre "
+            "famille.",
+        ),
+        # One huge tow can rightly leave the model far below the average, but not far above it.
+        advisory=bool(ratio < _ABSURD_CALIBRATION),
     )
 
 
@@ -182,11 +205,14 @@ def _extrapolation(survey: Survey, fit: spde.Fit) -> Check:
     )
 
 
-def check_fit(survey: Survey, fit: spde.Fit, totals: spde.Index, corrected: bool) -> list[Check]:
+def check_fit(
+    survey: Survey, fit: spde.Fit, totals: spde.Index, fitted: Floats, corrected: bool
+) -> list[Check]:
     return [
         *_convergence(fit),
         *_boundaries(fit),
-        *_precision(totals),
+        _precision(totals),
+        _calibration(survey, fitted),
         *([_correction(totals)] if corrected else []),
         *([_extrapolation(survey, fit)] if survey.covariates else []),
     ]

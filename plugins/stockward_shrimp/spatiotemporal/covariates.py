@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 from attrs import frozen
 from numpy.typing import NDArray
+from scipy.spatial import KDTree
 
 from stockward import Inputs, InputTable, Text
 from stockward.stats import spde
 from stockward.stats.thin_plate import mixed_model_spline
 from stockward_shrimp.spatiotemporal.options import Smooth, SpatiotemporalOptions
-from stockward_shrimp.spatiotemporal.places import Floats, Placed
+from stockward_shrimp.spatiotemporal.places import Floats, Placed, width
 
 # A cell is far outside the tows when it is beyond them by this share of their range.
 _FAR = 0.25
@@ -149,6 +150,29 @@ def _check_grid(covariate: Covariate, grid: Placed, inputs: Inputs) -> None:
         )
 
 
+def _compare_with_nearest_cells(
+    covariates: list[Covariate], tows: Placed, grid: Placed, inputs: Inputs
+) -> None:
+    """Fathoms for metres can stay within the range of the tows, but not match them on the spot."""
+    distance, nearest = KDTree(grid.xy).query(tows.xy)
+    on_grid = distance <= width(grid.xy) / 20
+    for covariate in covariates if on_grid.sum() >= 30 else []:
+        at_tows = covariate.sampled[on_grid]
+        in_cells = grid.frame[covariate.name].to_numpy()[nearest[on_grid]]
+        if abs(np.median(in_cells - at_tows)) > covariate.sampled.std() / 3:
+            inputs.warn(
+                Text(
+                    "this is typically {tows} at the tows but {cells} in their cells; check that "
+                    "both are in the same unit",
+                    "la valeur typique est {tows} aux traits, mais {cells} dans leurs cellules; "
+                    "vérifiez que l’unité est la même",
+                    tows=float(np.median(at_tows)),
+                    cells=float(np.median(in_cells)),
+                ),
+                grid.table.place(column=covariate.name),
+            )
+
+
 def read_covariates(
     options: SpatiotemporalOptions, tows: Placed, response: Floats, grid: Placed, inputs: Inputs
 ) -> tuple[Covariate, ...]:
@@ -162,4 +186,6 @@ def read_covariates(
             covariates.append(_supplied_smooth(smooth, sampled, cells, inputs.table(smooth.basis)))
     for covariate in covariates:
         _check_grid(covariate, grid, inputs)
+    if "year" not in grid.frame:
+        _compare_with_nearest_cells(covariates, tows, grid, inputs)
     return tuple(covariates)

@@ -5,8 +5,9 @@ import numpy as np
 from stockward import InputError, InputTable, Text
 from stockward.stats import spde
 from stockward_shrimp.spatiotemporal.options import MOST_VERTICES
-from stockward_shrimp.spatiotemporal.places import Placed
+from stockward_shrimp.spatiotemporal.places import Placed, width
 
+_MOST_AUTOMATIC = 350
 # Numbers in the yearly blocks of one factorisation, of which a fit holds a few: about 1.2 GB each.
 _MOST_BLOCK_NUMBERS = 150_000_000
 
@@ -25,8 +26,21 @@ def _too_fine() -> InputError:
 
 def built_mesh(tows: Placed, grid: Placed, cutoff: float | None) -> spde.Mesh:
     if cutoff is None:
-        count = int(np.clip(4 * np.sqrt(len(tows.xy)), 30, 350))
-        cutoff = spde.cutoff_for(tows.xy, count)
+        count = min(int(4 * np.sqrt(len(tows.xy))), _MOST_AUTOMATIC)
+        # Fixed stations, or tight clusters, would never fill that many vertices at any sane cutoff.
+        stations = len(np.unique(np.round(60 * tows.xy / width(tows.xy)) @ [1, 1j]))
+        cutoff = spde.cutoff_for(tows.xy, min(count, int(0.6 * stations)))
+    elif cutoff > width(tows.xy) / 3:
+        raise InputError(
+            Text(
+                "cutoff_km is {cutoff}, and the survey only {width} km across; give a smaller "
+                "one, in kilometres",
+                "cutoff_km vaut {cutoff}, et le relevé ne s’étend que sur {width} km; donnez une "
+                "valeur plus petite, en kilomètres",
+                cutoff=cutoff,
+                width=width(tows.xy),
+            )
+        )
     # A square this wide holds a vertex or more, so a hopeless cutoff is refused before any work.
     squares = np.floor(np.vstack([tows.xy, grid.xy]) / (3 * cutoff))
     if len(np.unique(squares @ [1, 1j])) > MOST_VERTICES:

@@ -185,7 +185,8 @@ def run(options: SpatiotemporalOptions, inputs: Inputs) -> Result:
         totals = spde.index(fit, survey.cells_in if survey.grid_changes else survey.cells)
         indicators = _indicators(options, survey, totals, inputs)
         maps = {y: fit.mean(y, survey.cells_in(y).points) for y in sorted(set(map_years))}
-        found = checks.check_fit(survey, fit, totals, options.bias_correct)
+        fitted = np.concatenate([fit.mean(y, survey.observed[survey.year == y]) for y in years])
+        found = checks.check_fit(survey, fit, totals, fitted, options.bias_correct)
     residuals = [
         spde.quantile_residuals(component, inputs.rng("residuals", component.name))
         for component in fit.components
@@ -198,7 +199,7 @@ def run(options: SpatiotemporalOptions, inputs: Inputs) -> Result:
             "estimates": tables.estimates(survey, totals, options.scale, tow_counts),
             "parameters": tables.parameters(survey, fit),
             "families": tables.families(fits),
-            "residuals": tables.residuals(survey, fit, residuals),
+            "residuals": tables.residuals(survey, fit, fitted, residuals),
             **({"density": tables.density(survey, maps)} if maps else {}),
         },
         checks=found,

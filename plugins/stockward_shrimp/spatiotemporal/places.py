@@ -8,7 +8,7 @@ from attrs import frozen
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from stockward import InputError, Inputs, InputTable, Problems, Text
+from stockward import InputError, InputTable, Problems, Text
 
 Floats = NDArray[np.float64]
 
@@ -183,7 +183,7 @@ def _gap(cells: Floats, tows: Floats) -> float:
     return float(np.median(KDTree(tows).query(cells[:: 1 + len(cells) // 2000])[0]))
 
 
-def check_overlap(tows: Placed, grid: Placed, inputs: Inputs) -> None:
+def check_overlap(tows: Placed, grid: Placed, crs: str | None) -> None:
     """The grid must lie where the tows are."""
     gap, size = _gap(grid.xy, tows.xy), width(tows.xy)
     names = {"tows": tows.table.name, "grid": grid.table.name, "x": tows.axes[0], "y": tows.axes[1]}
@@ -209,18 +209,18 @@ def check_overlap(tows: Placed, grid: Placed, inputs: Inputs) -> None:
                 **names,
             )
         )
-    if tows.axes == GLOBE:
+    if tows.axes == GLOBE and crs is None:
         east, north = tows.frame["longitude"].median(), tows.frame["latitude"].median()
-        # Swapped, the north-west Atlantic lands in the Southern Ocean, where surveys are rare.
+        # Swapped in every table, the north-west Atlantic lands in the Southern Ocean.
         if 35 < east < 85 and north < -40:
-            inputs.warn(
+            raise tows.table.error(
                 Text(
-                    "the tows are near {east:.0f}° E, {south:.0f}° S; if the survey is not in "
-                    "the Southern Ocean, longitude and latitude are swapped",
-                    "les traits sont vers {east:.0f}° E, {south:.0f}° S; si le relevé n’a pas lieu "
-                    "dans l’océan Austral, la longitude et la latitude sont interverties",
+                    "the tows are near {east:.0f}° E, {south:.0f}° S, so longitude and latitude "
+                    'seem swapped; swap them back or, if the survey is there, set "crs"',
+                    "les traits sont vers {east:.0f}° E, {south:.0f}° S; la longitude et la "
+                    "latitude semblent interverties; rétablissez-les ou, si le relevé a bien lieu "
+                    "là, indiquez « crs »",
                     east=east,
                     south=-north,
-                ),
-                tows.table.place(),
+                )
             )

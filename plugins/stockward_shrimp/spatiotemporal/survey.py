@@ -17,10 +17,13 @@ from stockward_shrimp.tows import listed, measured_tows, per_km2
 _FEWEST_POSITIVE_TOWS = 20
 _MOST_YEARS = 150
 _MOST_TOTALS = 3000
+_MOST_DRAWN = 20_000_000
 
 
 @frozen(eq=False)
 class Survey:
+    """The tows are in order of year."""
+
     tows: Placed
     year: NDArray[np.intp]
     response: Floats
@@ -83,6 +86,15 @@ def _check_years(options: SpatiotemporalOptions, years: list[int], n_totals: int
                 totals=_MOST_TOTALS,
             )
         )
+    if options.draws * len(years) * n_totals > _MOST_DRAWN:
+        raise InputError(
+            Text(
+                'with so many years and sub-areas, "draws" may be at most {most}; lower it',
+                "avec autant d’années et de sous-zones, « draws » ne peut dépasser {most}; "
+                "réduisez-le",
+                most=_MOST_DRAWN // (len(years) * n_totals),
+            )
+        )
     if unknown := sorted(set(options.map_years or ()) - set(years)):
         raise InputError(
             Text(
@@ -108,7 +120,7 @@ def read_survey(options: SpatiotemporalOptions, inputs: Inputs) -> Survey:
     tows, grid, *vertices = place(tables, options.crs)
     response = per_km2(frame, frame[options.response], options.area_swept).to_numpy()
     _check_enough(tow_table, tows, response, options.response)
-    check_overlap(tows, grid, inputs)
+    check_overlap(tows, grid, options.crs)
 
     problems = Problems()
     with problems.collect():

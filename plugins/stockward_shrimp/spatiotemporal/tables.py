@@ -80,12 +80,9 @@ def families(fits: list[spde.Fit]) -> Table:
     )
 
 
-def residuals(survey: Survey, fit: spde.Fit, values: list[Floats]) -> Table:
+def residuals(survey: Survey, fit: spde.Fit, fitted: Floats, values: list[Floats]) -> Table:
     frame = survey.tows.frame[["year", *survey.tows.axes]].assign(observed=survey.response)
-    frame["fitted"] = np.nan
-    for year in survey.years:
-        rows = survey.year == year
-        frame.loc[rows, "fitted"] = fit.mean(year, survey.observed[rows])
+    frame["fitted"] = fitted
     for component, own in zip(fit.components, values, strict=True):
         frame[f"residual_{component.name}"] = pd.Series(own, index=frame.index[component.rows])
     return Table(frame, title=Text("Quantile residuals", "Résidus quantiles"), terms=TERMS)

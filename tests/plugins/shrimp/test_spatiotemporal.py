@@ -155,9 +155,30 @@ def test_an_index_that_rests_on_extrapolation_fails():
     assert 'grid.csv, line 7, column "depth"' in said(found.warnings)
 
 
+def test_tiny_catches_that_inflate_the_lognormal_mean_fail():
+    tows = TOWS.assign(density=TOWS["density"].mask(TOWS.index % 9 == 0, 1e-4))
+    assert "calibration" in [check.name for check in run(tows).failed_checks]
+    assert not run(tows, family="tweedie").failed_checks
+
+
+def test_fixed_stations_get_a_mesh_to_match():
+    tows, grid, _ = square_survey(years=10, tows=40, side=60)
+    tows[["X", "Y"]] = np.tile(tows[["X", "Y"]][:40], (10, 1))
+    assert run(tows, grid, mesh="automatic").values["vertices"].estimate < 80
+
+
 def test_a_cell_area_that_the_spacing_contradicts_is_questioned():
     found = run(grid=GRID.drop(columns="area_km2"), cell_area_km2=14.3)
     assert "spacing implies 204 km²" in said(found.warnings)
+
+
+def test_grid_depths_in_fathoms_are_questioned(plain):
+    assert "same unit" in said(run(grid=GRID.assign(depth=GRID["depth"] / 1.83)).warnings)
+    assert not plain.warnings
+
+
+def latitude_first(table):
+    return swapped(in_degrees(table), "longitude", "latitude")
 
 
 def metres(table):
@@ -173,7 +194,7 @@ FAULTS = [
     ({"tows": swapped(TOWS)}, "X and Y are swapped"),
     ({"tows": swapped(TOWS), "grid": swapped(GRID), "mesh": SUPPLIED}, "inside with X and Y swap"),
     (
-        {"tows": swapped(in_degrees(TOWS), "longitude", "latitude"), "grid": in_degrees(GRID)},
+        {"tows": latitude_first(TOWS), "grid": in_degrees(GRID)},
         "longitude and latitude are swapped",
     ),
     ({"tows": degrees_as_xy(TOWS), "grid": degrees_as_xy(GRID)}, "name them longitude"),
@@ -207,6 +228,9 @@ FAULTS = [
     ({"tows": TOWS.assign(a=TOWS["year"]), "grid": GRID.assign(a=1), "linear": ["a"]}, "says noth"),
     ({"tows": TOWS.assign(depth=(TOWS["depth"] > 200) * 100)}, "lower k"),
     ({"years": [1990, 1995]}, "no tow is from 1990-1995"),
+    ({"grid": GRID.assign(sub_area=GRID.index % 100), "draws": 50_000}, "at most 49504"),
+    ({"tows": latitude_first(TOWS), "grid": latitude_first(GRID)}, "63° S.*seem swapped"),
+    ({"mesh": {"cutoff_km": 20_000}}, "a smaller one, in kilometres"),
     ({"map_years": [1990]}, "map_years"),
 ]
 

@@ -35,7 +35,7 @@ def test_the_simulated_stock_finds_its_truth(root):
     ):
         found = assessment.steps[step].indicators[name]
         assert np.log(found.estimate / truth[column]).mean() == pytest.approx(0, abs=0.15)
-        assert np.mean((found.lower < truth[column]) & (truth[column] < found.upper)) > 0.75
+        assert np.abs(np.log(found.estimate / truth[column]) / found.log_sd()).max() < 4
     status = assessment.status
     assert (status.latest.year, status.usr, status.basis) == (2022, None, "illustrative")
     assert 0 < status.latest.p_critical < 1

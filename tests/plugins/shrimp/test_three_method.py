@@ -7,7 +7,7 @@ from stockward import Indicator, InputError, Inputs
 from stockward_shrimp.options import ThreeMethodOptions
 from stockward_shrimp.three_method import run
 
-# The geometric mean is 2^(40/12) = 10.1. The lowest year, 2000, is followed by lows in 2003 and 2004.
+# The geometric mean is 2^(40/12) = 10.1. The lowest year, 2000, is followed by a low in 2003.
 SERIES = dict(enumerate([1, 16, 4, 8, 2, 32, 16, 16, 32, 16, 16, 16], 2000))
 SHARE_OF_MEAN = 0.4 * 2 ** (40 / 12)
 

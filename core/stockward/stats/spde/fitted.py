@@ -113,7 +113,14 @@ class Fit:
 
     @property
     def converged(self) -> bool:
-        return self.hessian_positive_definite and self.largest_gradient < LARGEST_GRADIENT
+        """At a maximum, and not one where a variance has run away to its limit."""
+        degenerate = any(
+            estimate.state == "bound" and name.startswith(("sigma", "phi"))
+            for component in self.components
+            for name, estimate in component.estimates.items()
+        )
+        at_maximum = self.hessian_positive_definite and self.largest_gradient < LARGEST_GRADIENT
+        return at_maximum and not degenerate
 
     @property
     def aic(self) -> float:
