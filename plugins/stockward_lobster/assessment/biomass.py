@@ -63,7 +63,8 @@ def _reason(row: Any) -> str | None:
     if row.z <= 0:
         return "upward"
     if np.isnan(row.z + row.share):
-        return "no-z"
+        given = getattr(row, "reason", None)
+        return str(given) if given in ("too-few", "upward") else "no-z"
     # Biomass grows without bound as Z nears zero.
     return "flat" if row.lower <= 0 else None
 

@@ -1,5 +1,6 @@
 """The fixed season that the standardised CPUE is averaged over."""
 
+import numpy as np
 import pandas as pd
 
 from stockward import Check, InputError, Text
@@ -50,12 +51,19 @@ def _common_days(fished: pd.DataFrame) -> tuple[int, int]:
     return round(first), round(last)
 
 
+def _days_fished(records: Records) -> pd.DataFrame:
+    years = records.blocks.groupby(["region", "year"], observed=True)
+    year_of = years.ngroup().to_numpy(np.int16)[records.frame["block"].to_numpy()]
+    day = records.frame["day"].to_numpy()
+    ends = [np.quantile(day[year_of == n], [_TAIL, 1 - _TAIL]) for n in range(years.ngroups)]
+    return pd.DataFrame(ends, index=years.size().index, columns=["first_day", "last_day"])
+
+
 def seasons(
     given: Season, records: Records, regions: list[str]
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Each region's `first_day` and `last_day`, and those fished in each region and year."""
-    days = records.frame.groupby(["region", "year"], observed=True)["day"]
-    fished = days.quantile([_TAIL, 1 - _TAIL]).unstack().set_axis(["first_day", "last_day"], axis=1)
+    fished = _days_fished(records)
     named = {slug(name): days for name, days in given.items()} if isinstance(given, dict) else {}
     rows = []
     for region in regions:

@@ -67,8 +67,13 @@ def _sources(options: StandardizedCpueOptions, records: Records) -> list[str]:
 
 
 def _fixed_lfas(options: StandardizedCpueOptions, records: Records) -> pd.DataFrame:
-    """The `region`, merged `lfa` and `unmerged` position of each LFA that is averaged over."""
-    areas, fished = records.areas, set(records.frame["unmerged"].unique())
+    """The `region`, merged `lfa`, `unmerged` position and `weight` of each LFA in the index.
+
+    LFAs that the rule of five merges share their weight by their trips in all years. With equal
+    weights, the index and raw CPUE would be two equations that give each one's catch rate.
+    """
+    trips = np.bincount(records.frame["unmerged"])
+    areas, fished = records.areas, set(np.flatnonzero(trips).tolist())
     chosen, rows = _chosen_lfas(options, areas) & fished, []
     for region in areas.regions:
         for group in records.partition.pooled_groups.get(region, []):
@@ -81,7 +86,10 @@ def _fixed_lfas(options: StandardizedCpueOptions, records: Records) -> pd.DataFr
                         merged=areas.label(group),
                     )
                 )
-            rows += [(region, area_label(areas, group), lfa) for lfa in sorted(group & chosen)]
+            members = sorted(group & chosen)
+            for lfa in members:
+                weight = trips[lfa] / trips[members].mean() if records.protected else 1.0
+                rows.append((region, area_label(areas, group), lfa, weight))
     if not rows:
         raise InputError(
             Text(
@@ -89,7 +97,7 @@ def _fixed_lfas(options: StandardizedCpueOptions, records: Records) -> pd.DataFr
                 "aucune des « lfas » n’a d’enregistrements utilisables",
             )
         )
-    return pd.DataFrame(rows, columns=["region", "lfa", "unmerged"])
+    return pd.DataFrame(rows, columns=["region", "lfa", "unmerged", "weight"])
 
 
 def _grid(
@@ -110,7 +118,7 @@ def _index(
     """The mean prediction by region, LFA and year, and joint draws of it (a column a row)."""
     grid = with_regions(grid)
     groups = grid.groupby(YEARLY, sort=False).ngroup()
-    average = gam.average(grid, groups.to_numpy())
+    average = gam.average(grid, groups.to_numpy(), grid["weight"].to_numpy())
     lower, upper = average.limits()
     table = grid.loc[~groups.duplicated(), YEARLY].reset_index(drop=True)
     table = table.assign(cpue=average.fit, lower=lower, upper=upper)
@@ -204,6 +212,13 @@ def _notes(records: Records, lfas: pd.DataFrame, sources: list[str]) -> list[Tex
     groups = [group for its in records.partition.pooled_groups.values() for group in its]
     if records.protected and (merged := [areas.label(g) for g in groups if len(g) > 1]):
         notes.append(merged_note(Text("the index", "l’indice"), merged))
+        notes.append(
+            Text(
+                "Merged LFAs share their weight in proportion to their trips in all years.",
+                "Les ZPH regroupées se partagent leur poids selon leurs sorties de toutes les "
+                "années.",
+            )
+        )
     return notes
 
 

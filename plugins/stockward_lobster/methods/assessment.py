@@ -70,6 +70,7 @@ class BiomassOptions:
             Column(
                 "share", doc="This sex among legal lobsters.", proportion=True, allow_missing=True
             ),
+            Column("reason", "text", doc="Why there is no Z.", required=False, allow_missing=True),
             Column("stand_in", "boolean", doc="Whether growth is a stand-in.", required=False),
             key=("sex",),
         ),

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,8 @@ from numpy.typing import NDArray
 from stockward import InputTable, Problems, Text
 from stockward_lobster.methods.schemas import ALL
 
-Codes = NDArray[np.int64]
+# Those with one value a row are 32 bits wide, as logbooks run to millions of rows.
+Codes = NDArray[np.signedinteger[Any]]
 
 
 def spelling(code: str) -> str:
@@ -38,7 +40,7 @@ def encode(cells: pd.Series, form: Callable[[str], str] = spelling) -> tuple[Cod
     codes, written = pd.factorize(np.asarray(cells.array))
     same, _ = pd.factorize(np.array([form(cell) for cell in written], dtype=object))
     _, first = np.unique(same, return_index=True)
-    return np.append(same, -1)[codes], [str(written[i]).strip() for i in first]
+    return np.append(same, -1).astype(np.int32)[codes], [str(written[i]).strip() for i in first]
 
 
 @frozen(kw_only=True)
@@ -136,7 +138,7 @@ def areas_of_records(table: InputTable) -> Areas:
                 raise table.error(_reserved(), column=column)
         names.append((codes, written))
     (region, regions), (lfa, lfas) = names
-    found = pd.unique((region * len(lfas) + lfa)[(region >= 0) & (lfa >= 0)])
+    found = pd.unique((region.astype(np.int64) * len(lfas) + lfa)[(region >= 0) & (lfa >= 0)])
     pairs = sorted(
         ((regions[code // len(lfas)], lfas[code % len(lfas)]) for code in found),
         key=lambda pair: (natural(pair[0]), natural(pair[1])),
@@ -152,13 +154,13 @@ def locate(frame: pd.DataFrame, areas: Areas, *, mapped: bool) -> Codes:
         ("lfa", lfa_spelling, areas.lfas),
     ):
         if column not in frame or (mapped and column == "region"):
-            columns.append((np.zeros(len(frame), dtype=np.int64), np.ones((1, len(known)), bool)))
+            columns.append((np.zeros(len(frame), dtype=np.int32), np.ones((1, len(known)), bool)))
             continue
         codes, written = encode(frame[column], form)
         forms = np.array([form(name) for name in known])
         columns.append((codes, np.array([forms == form(name) for name in written], dtype=bool)))
     (region, in_region), (lfa, is_lfa) = columns
-    position = np.full((len(in_region) + 1, len(is_lfa) + 1), -1)
+    position = np.full((len(in_region) + 1, len(is_lfa) + 1), -1, dtype=np.int32)
     for index in range(len(areas.lfas) if len(in_region) and len(is_lfa) else 0):
         position[np.ix_(np.flatnonzero(in_region[:, index]), np.flatnonzero(is_lfa[:, index]))] = (
             index

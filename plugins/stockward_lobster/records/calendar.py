@@ -13,6 +13,8 @@ from stockward_lobster.records.sieve import Sieve
 
 PERIODS_A_MONTH = 6
 PERIODS_A_YEAR = 12 * PERIODS_A_MONTH
+# A year this far from any other, with under this share of the rows, is in doubt.
+_STRAY_YEARS, _STRAY_SHARE = 5, 0.01
 
 
 def month_of(period: Codes) -> Codes:
@@ -56,6 +58,21 @@ def _dates(sieve: Sieve) -> np.ndarray:
     return date
 
 
+def _doubt_stray_years(sieve: Sieve, year: Codes) -> None:
+    """2102 for 2012 is a valid date, and would become the latest year of every result."""
+    years, rows = np.unique(year[sieve.keep], return_counts=True)
+    gaps = np.diff(years, prepend=-np.inf, append=np.inf)
+    far = np.minimum(gaps[:-1], gaps[1:]) > _STRAY_YEARS
+    sieve.doubt(
+        np.isin(year, years[far & (rows < _STRAY_SHARE * rows.sum())]),
+        Text(
+            "a date over {n} years from any other is kept, but looks like a slip",
+            "une date à plus de {n} ans de toute autre est gardée, mais semble erronée",
+            n=_STRAY_YEARS,
+        ),
+    )
+
+
 def when(sieve: Sieve) -> dict[str, Codes]:
     """Each row's `year`, `day` and `period`. The last two are 0 where there is only a year."""
     frame = sieve.frame
@@ -64,11 +81,12 @@ def when(sieve: Sieve) -> dict[str, Codes]:
         year = _whole(sieve, "fishing_year" if "fishing_year" in frame else "year", 2000)
         return {"year": year, "day": np.zeros_like(year), "period": np.zeros_like(year)}
     # Few dates are distinct, and calendar arithmetic is slow.
-    which, days = pd.factorize(_dates(sieve).astype(np.int64))
+    which, days = pd.factorize(_dates(sieve).view(np.int64), size_hint=1024)
     dates = days.astype("datetime64[D]")
     months = dates.astype("datetime64[M]")
     in_month = np.minimum((dates - months).astype(np.int64) // 5, PERIODS_A_MONTH - 1)
     period = months.astype(np.int64) * PERIODS_A_MONTH + in_month
+    period, days = period.astype(np.int32), days.astype(np.int32)
     year = (period // PERIODS_A_YEAR + 1970)[which]
     if "fishing_year" in frame:
         given = _whole(sieve, "fishing_year", 2000)
@@ -77,10 +95,12 @@ def when(sieve: Sieve) -> dict[str, Codes]:
             Text("more than a year from the date", "à plus d’un an de la date"),
             "fishing_year",
         )
-        year = given
-    of_year, years = pd.factorize(year)
+        year = given.astype(np.int32)
+    _doubt_stray_years(sieve, year)
+    first = year.min()
+    new_years = _new_year(np.arange(first, year.max() + 1)).astype(np.int32)
     return {
         "year": year,
-        "day": days[which] - _new_year(years).astype(np.int64)[of_year] + 1,
+        "day": days[which] - new_years[year - first] + 1,
         "period": period[which] - (year - 1970) * PERIODS_A_YEAR,
     }

@@ -32,20 +32,21 @@ UNKNOWN_LFA = Text(
 def identifiers_of(frame: pd.DataFrame) -> dict[str, Codes]:
     """Codes for each kind of identifier that the table carries."""
     coded = ((name, *encode(frame[name])) for name in IDENTIFIERS if name in frame)
-    return {name: codes.astype(np.int32) for name, codes, names in coded if names}
+    return {name: codes for name, codes, names in coded if names}
 
 
 def combine(*columns: Any) -> Codes:
     """One code for each distinct combination of the columns' values."""
     combined, count = np.zeros(len(columns[0]), dtype=np.int64), 1
     for column in columns:
-        codes, distinct = pd.factorize(np.asarray(column), use_na_sentinel=False)
+        codes, distinct = pd.factorize(np.asarray(column), use_na_sentinel=False, size_hint=1024)
         if count * len(distinct) >= 2**62:
             combined, seen = pd.factorize(combined)
             count = len(seen)
         combined *= len(distinct)
         combined += codes
         count *= len(distinct)
+        del codes
     return combined
 
 
@@ -204,7 +205,7 @@ class Intake(Sieve):
             partition=cut,
             protected=bool(self.identifiers),
             notes=[*self.notes, *self._notes(cut)],
-            warnings=self.warnings,
+            warnings=[*self.warnings, *self._withheld(cut)],
             faults=self.faults,
         )
 
@@ -243,13 +244,16 @@ class Intake(Sieve):
         for source, merged in merges.items():
             if merged:
                 yield merged_note(self.table.name if alike else self._name(source, shown), merged)
+
+    def _withheld(self, cut: Partition) -> Iterator[Text]:
+        shown = {source for source, _ in cut.groups}
         for (source, region), years in cut.withheld.items():
             yield Text(
-                "Rule of five: {what} has too few licences, vessels or buyers in {region} in "
-                "{years}. Those records are withheld, and are in no total or model.",
-                "Règle de cinq : {what} compte trop peu de permis, de navires ou d’acheteurs dans "
+                "rule of five: {what} has too few licences, vessels or buyers in {region} in "
+                "{years}. Those records are withheld, and are in no total or model",
+                "règle de cinq : {what} compte trop peu de permis, de navires ou d’acheteurs dans "
                 "{region} en {years}. Ces enregistrements sont retenus et n’entrent dans aucun "
-                "total ni modèle.",
+                "total ni modèle",
                 what=self._name(source, shown),
                 region=TERMS["whole_area"] if region == ALL else region,
                 years=years,

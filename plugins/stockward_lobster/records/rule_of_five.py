@@ -69,9 +69,11 @@ def enough(cells: Sequence[Cell]) -> bool:
 def _some_of_each_cell(cell_of: Codes, identifiers: Codes, cells: int) -> list[set[int]]:
     """Up to five identifiers of each cell, which is all it takes to test any union of cells."""
     base = int(identifiers.max(initial=0)) + 1
-    pairs = (cell_of * base + identifiers)[identifiers >= 0]
+    pairs = cell_of * np.int64(base)
+    pairs += identifiers
+    pairs[identifiers < 0] = -1
     pairs.sort()
-    pairs = pairs[np.append(True, pairs[1:] != pairs[:-1])[: len(pairs)]]
+    pairs = pairs[np.append(True, pairs[1:] != pairs[:-1])]
     starts = np.searchsorted(pairs, np.arange(cells + 1) * base)
     ends = np.minimum(starts[1:], starts[:-1] + LEAST)
     who = pairs % base
@@ -85,7 +87,9 @@ def _cells(keys: Sequence[Codes], identifiers: Sequence[Codes]) -> tuple[Codes, 
     for key, low, size in zip(keys, lowest, shape, strict=True):
         combined *= size
         combined += key - low
-    cell_of, distinct = pd.factorize(combined, sort=True)
+    cell_of, distinct = pd.factorize(combined, sort=True, size_hint=1024)
+    del combined
+    cell_of = cell_of.astype(np.int32)
     places = (np.column_stack(np.unravel_index(distinct, shape)) + lowest).tolist()
     kinds = [_some_of_each_cell(cell_of, kind, len(distinct)) for kind in identifiers]
     return cell_of, [
@@ -180,7 +184,9 @@ def partition(keys: Mapping[str, Codes], identifiers: Sequence[Codes], areas: Ar
             block_of_cell.update(dict.fromkeys(map(id, run), len(blocks)))
             blocks.append((source, group, run[0].year, run[0].period, run[-1].period))
     return Partition(
-        block_of=np.array([block_of_cell.get(id(cell), WITHHELD) for cell in cells])[cell_of],
+        block_of=np.array([block_of_cell.get(id(cell), WITHHELD) for cell in cells], np.int32)[
+            cell_of
+        ],
         blocks=blocks,
         groups=groups,
         pooled_groups={region: merge_lfas(its, areas, region) for region, its in released.items()},

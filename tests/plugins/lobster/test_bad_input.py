@@ -149,3 +149,21 @@ def test_a_trip_with_two_numbers_of_traps_is_refused(measured):
 def test_samples_from_modified_traps_alone_are_refused(measured):
     with pytest.raises(InputError, match='no lobster from "commercial" traps'):
         stages(measured.assign(trap_type="modified"))
+
+
+def test_a_date_far_from_all_others_is_pointed_out(books):
+    assert "looks like a slip" not in said(cpue(books))
+    books.loc[7, "date"] = "2102-05-20"
+    assert "line 9: a date over 5 years from any other" in said(cpue(books))
+
+
+def test_biomass_gives_the_catch_curves_reason_for_a_missing_year():
+    rng = np.random.default_rng(3)
+    rising = samples(rng, years=[2021]).assign(cl_mm=rng.triangular(83, 115, 115, 1000))
+    frame = pd.concat([samples(rng), rising, samples(rng, count=20, years=[2022], trips=6)])
+    mortality = rows(run("catch-curve", {"samples": frame, "areas": AREAS}), "by_year")
+    landings = pd.DataFrame({"region": "west", "year": [2020, 2021, 2022], "reported": 10})
+    result = run("exploitable-biomass", {"mortality": mortality, "landings": landings})
+    assert result.indicators["biomass"].years.tolist() == [2020]
+    assert "in 2021: the catch curve slopes upward" in said(result)
+    assert "in 2022: too few lobsters" in said(result)

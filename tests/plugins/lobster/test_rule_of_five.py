@@ -170,7 +170,7 @@ def test_withheld_records_leave_no_trace(method, options):
             run(method, tables | ({"selectivity": CURVE} if "recruit" in method else {}), **options)
         )
     assert codec.encode(results[0]) == codec.encode(results[1])
-    assert "too few licences, vessels or buyers in east" in said(results[0])
+    assert any("too few licences, vessels or buyers in east" in str(w) for w in results[0].warnings)
     assert not [name for name in results[0].indicators if "east" in name]
 
 
@@ -338,3 +338,17 @@ def test_few_sellers_are_pointed_out_where_only_buyers_can_be_counted():
     sales = pd.DataFrame({"year": 2021, "lfa": "4", "buyer": list("abcde"), "weight": 1})
     tables = {"sales": sales, "areas": AREAS, "licences": "year,lfa,issued,selling\n2021,4,9,2\n"}
     assert "fewer than five selling licences" in said(run("landings", tables, unit="t"))
+
+
+def test_the_index_and_raw_cpue_are_not_two_equations_for_two_merged_lfas():
+    """Two licences catch thrice as well as their eight neighbours, or all catch their mean."""
+    found = []
+    for rates in ({"1": 50, "2": 150}, {"1": 70, "2": 70}):
+        rng = np.random.default_rng(17)
+        books = logbooks(rng, (8, 2, 6, 0))
+        books["lobsters"] = rng.poisson(books["lfa"].map({"3": 60} | rates))
+        result = run("standardized-cpue", {"logbooks": books, "areas": AREAS}, k=3)
+        found.append(rows(result, "by_year", year=2020).set_index("lfa")["cpue"])
+    for index in found:
+        assert index["1+2"] == pytest.approx(0.7, rel=0.03)
+        assert index["all"].to_numpy() == pytest.approx((2 * 0.7 + 0.6) / 3, rel=0.03)

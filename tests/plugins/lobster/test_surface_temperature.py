@@ -22,7 +22,7 @@ def test_each_region_is_against_its_own_reference_years():
 
 def test_the_warmest_week_is_found_in_a_daily_series_unless_it_stops_short():
     days = pd.date_range("2001-01-01", "2004-07-01")
-    peak = 10 + (days.year - 2001) - 0.05 * np.abs(days.dayofyear - 220)
+    peak = 10 + (days.year - 2001) - 0.05 * np.abs(days.day_of_year - 220)
     result = anomalies(pd.DataFrame({"date": days, "temperature": peak}))
     # The seven days about the peak are on average 12/7 days from it.
     expected = [degrees - 0.05 * 12 / 7 for degrees in (10, 11, 12, np.nan)]

@@ -146,7 +146,10 @@ class TweedieLikelihood(Likelihood):
 
     def _prepare(self, y: Array, weights: Array) -> None:
         positive = y > 0
-        log_y, weights = np.log(y[positive]), weights[positive]
+        log_y = np.log(y[positive])
+        # Equal weights, the usual case, need no array of their own.
+        equal = np.ptp(weights) == 0
+        weights = np.broadcast_to(weights[0], log_y.size) if equal else weights[positive]
         by_y, count = _bins(log_y, _BIN_WIDTH)
         # Two points for each bin, with its weighted mean and variance, for Σ weight y^(2-p).
         mass = np.bincount(by_y, weights)
@@ -155,7 +158,7 @@ class TweedieLikelihood(Likelihood):
         self._log_y, self._mass = np.concatenate([centre - sd, centre + sd]), np.tile(mass / 2, 2)
 
         log_weights, width = np.log(weights), _BIN_WIDTH
-        bins = by_y if np.ptp(weights) == 0 else None
+        bins = by_y if equal else None
         while bins is None:
             (by_y, count), (by_weight, across) = _bins(log_y, width), _bins(log_weights, width)
             joint, count = renumber(by_y.astype(np.int64) * across + by_weight, count * across)
