@@ -40,7 +40,6 @@ _REGIONS = (
     Text("Pacific", "Pacifique"),
     Text("Quebec", "Québec"),
 )
-REGION_NAMES: dict[str, Text] = {region.en: region for region in _REGIONS}
 NO_REGION = Text("No region given", "Région non précisée")
 
 COMMON_TERMS: dict[str, Text] = {

@@ -82,7 +82,8 @@ class ResultStore:
     def _recover(self) -> None:
         if self._new.exists():
             shutil.rmtree(self._new)
-        for old in list(self._old.iterdir()):
+        # A file manager may leave a file of its own here.
+        for old in [path for path in self._old.iterdir() if path.is_dir()]:
             folder = self.folder / old.name
             _refuse_link(old)
             if folder.exists():

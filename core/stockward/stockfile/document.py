@@ -38,7 +38,12 @@ def _syntax_error(name: str, text: str, error: Exception) -> InputError:
     lines = text.split("\n")
     number = min(getattr(error, "lineno", 1), len(lines))
     line = lines[number - 1]
-    if "\\" in line:
+    if re.search("[\u00a0\u202f]", re.sub('".*?"|#.*', "", line)):
+        remedy = Text(
+            "the line has a no-break space; type its spaces again",
+            "la ligne contient une espace insécable; retapez ses espaces",
+        )
+    elif "\\" in line:
         remedy = Text(
             "write paths with / in place of \\", "écrivez les chemins avec / au lieu de \\"
         )
@@ -83,7 +88,9 @@ def stated_identity(path: Path) -> dict[str, Any]:
         table = tomli.loads(text).get("stock")
     if not isinstance(table, dict):
         table = {"id": found[1]} if (found := _ID_LINE.search(text)) else {}
-    stated = {key: table[key] for key in _PEEKED if isinstance(table.get(key), str)}
+    stated = {
+        key: table[key] for key in _PEEKED if isinstance(table.get(key), str) and table[key].strip()
+    }
     if isinstance(table.get("id"), str) and is_safe_name(table["id"]):
         stated["id"] = table["id"]
     if table.get("data") == "simulated":

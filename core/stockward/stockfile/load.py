@@ -50,6 +50,14 @@ class StockLoader:
             table = document.get("stock", {})
             identity = self._structurer.structure(table, Identity, f"{file} [stock]")
             check_name(identity.id)
+            if not identity.name.strip():
+                problems.add(
+                    Text(
+                        '"name" is empty; give the name that readers will see',
+                        "« name » est vide; donnez le nom que verront les lecteurs",
+                    ),
+                    f"{file} [stock]",
+                )
         tables = _step_tables(document, file, problems)
         steps = {}
         for name, table in tables.items():

@@ -285,3 +285,11 @@ def test_results_under_an_earlier_id_are_pointed_out(ran):
     assert f"{out / 'cod'} came from this stock file" in invoke("run", path, "--out", out).stderr
     shutil.rmtree(out / "cod")
     assert "came from" not in invoke("run", path, "--out", out).stderr
+
+
+def test_a_file_managers_own_files_block_nothing(ran):
+    path, out = ran
+    for folder in (out, out / "cod", out / ".stockward" / "old"):
+        (folder / "desktop.ini").write_text("")
+    assert invoke("run", path, "--out", out).exit_code == 0
+    assert value_in(out / "cod") == 150

@@ -30,6 +30,8 @@ def test_a_misspelt_option_is_one_problem_with_a_suggestion(tmp_path):
         ('unit = "t"', 'unit = "t"\nlevel = 95', "level: expected a number of at most 0.999"),
         ('upper = "upper"', "", 'give both "lower" and "upper"'),
         ("lrp = 200", 'lrp = "200"', 'lrp: expected a number or a table in { }, not "200"'),
+        ("lrp = 200", "lrp =\u00a0200", "no-break space"),
+        ('"A stock"', '" "', '"name" is empty'),
         ("lrp = 200", "lrp = true", "lrp: expected a number"),
         ("lrp = 200", "lrp = nan", "lrp: expected a number"),
         ("lrp = 200", "lrp = 0", "above 0"),

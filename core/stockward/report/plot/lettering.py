@@ -5,8 +5,8 @@ from functools import cache
 from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.ft2font import FT2Font
 
-from stockward.report.vocabulary import printable
-from stockward.text import Language, Words, say
+from stockward.report.vocabulary import printable, with_powers_of_ten
+from stockward.text import Language, Text, Words, say
 
 FONT_SIZE = 8.0
 LINE_HEIGHT = 10.5
@@ -63,4 +63,5 @@ def wrap(text: str, width: float, most: int = 3, bold: bool = False) -> list[str
 
 
 def lettered(words: Words, language: Language) -> str:
-    return printable(str(say(words, language))).strip()
+    text = str(say(words, language))
+    return printable(with_powers_of_ten(text) if isinstance(words, Text) else text).strip()
