@@ -47,6 +47,14 @@ def _index(options: SeriesOptions, table: InputTable, inputs: Inputs) -> Indicat
         )
     lower = upper = None
     if options.lower and options.upper:
+        if table.level not in (None, options.level):
+            raise table.error(
+                Text(
+                    "these limits are not at the level that the step states; write level = {level}",
+                    "ces limites ne sont pas au niveau de l’étape; écrivez level = {level}",
+                    level=str(table.level),
+                )
+            )
         lower, upper = frame[options.lower], frame[options.upper]
         unusable = (lower.isna() != upper.isna()) | (lower == 0)
         if unusable.any():

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from stockward.errors import InputError, Problems
 from stockward.indicator import Indicator
@@ -64,7 +64,9 @@ def load_sources(options: Any, materials: Materials, problems: Problems) -> dict
 def _merge(parts: list[InputTable], use: walk.Use) -> InputTable:
     from stockward.tables.merge import merge_tables
 
-    return merge_tables(parts, use.schema, [origin.layout.append for origin in use.source.origins])
+    appended = [origin.layout.append for origin in use.source.origins]
+    level = next((part.level for part in reversed(parts) if part.level is not None), None)
+    return evolve(merge_tables(parts, use.schema, appended), level=level)
 
 
 def _load(origin: Origin, use: walk.Use, materials: Materials) -> Any:
@@ -84,8 +86,10 @@ def _load(origin: Origin, use: walk.Use, materials: Materials) -> Any:
         if single and use.declared.kind == "table":
             _check_value(output, origin, use)
         return output
+    level = None
     if isinstance(output, Indicator):
         _check_unit(output, origin, use)
+        level = None if output.lower is None else output.level
     if isinstance(output, Table | Indicator):
         output = output.frame if isinstance(output, Table) else output.to_frame()
     if not isinstance(output, pd.DataFrame):
@@ -96,7 +100,8 @@ def _load(origin: Origin, use: walk.Use, materials: Materials) -> Any:
                 name=str(origin),
             )
         )
-    return conform_frame(output.copy(), str(origin), use.schema, origin.layout)
+    table = conform_frame(output.copy(), str(origin), use.schema, origin.layout)
+    return evolve(table, level=level)
 
 
 def _check_unit(indicator: Indicator, origin: Origin, use: walk.Use) -> None:

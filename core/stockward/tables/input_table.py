@@ -40,6 +40,8 @@ class InputTable:
     warnings: tuple[Problem, ...] = ()
     # Start and end of a survey as fractions of the year, where the file states them (Lowestoft).
     timing: tuple[float, float] | None = None
+    # The coverage of `lower` and `upper`, where they are those of a step's indicator.
+    level: float | None = None
     # The file's own header for each column of `frame`.
     headers: Mapping[str, str] = field(factory=dict)
 

@@ -298,3 +298,13 @@ def test_a_flag_from_another_year_says_so(tmp_path, last_catch, flags):
 def test_a_constant_series_raises_no_flag(tmp_path):
     for when in ('"above"', '"below"'):
         assert flag(tmp_path, [7.7] * 9, when=when, threshold=7.7, moving_mean=7).raised is False
+
+
+def test_limits_from_another_step_are_not_read_at_another_level(tmp_path):
+    first = SURVEY.replace("steps.survey", "steps.first") + "level = 0.9\n"
+    second = SURVEY.replace('"survey.csv"', '{ from = "first.index" }').replace(
+        'catch = "catch"', ""
+    )
+    with pytest.raises(InputError, match=r"write level = 0\.9"):
+        status_with(tmp_path, "lrp = 200", steps=first + second)
+    assert status_with(tmp_path, "lrp = 200", steps=f"{first}{second}level = 0.9").level == 0.9
