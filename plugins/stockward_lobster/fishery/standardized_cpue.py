@@ -100,6 +100,12 @@ def _fixed_lfas(options: StandardizedCpueOptions, records: Records) -> pd.DataFr
     return pd.DataFrame(rows, columns=["region", "lfa", "unmerged", "weight"])
 
 
+def _without_catch(records: Records) -> list[str]:
+    """Regions in which no trip caught a lobster. Their log catch rate has no estimate."""
+    caught = block_sums(records, "cpue").groupby("region", observed=True)["total"].sum()
+    return list(caught.index[caught == 0])
+
+
 def _grid(
     lfas: pd.DataFrame, season: pd.DataFrame, records: Records, sources: list[str]
 ) -> pd.DataFrame:
@@ -126,6 +132,7 @@ def _index(
     fished = records.frame[["unmerged", "year"]].drop_duplicates()
     shown = grid[[*YEARLY, "unmerged"]].drop_duplicates().merge(fished)[YEARLY].drop_duplicates()
     kept = table.merge(shown.assign(fished=1), how="left")["fished"].notna() | (table["lfa"] == ALL)
+    kept &= ~table["region"].isin(_without_catch(records))
     return table[kept].reset_index(drop=True), average.draws(_DRAWS, rng)[:, kept]
 
 
@@ -245,6 +252,14 @@ def run(options: StandardizedCpueOptions, inputs: Inputs) -> Result:
     if not records.protected:
         title = Text("Fitted CPUE by day", "CPUE ajustée par jour")
         tables["fitted"] = outputs.table(_fitted_table(records, gam), title)
+    warnings = [
+        Text(
+            "no index for {region}, where no trip caught a lobster",
+            "aucun indice pour {region}, où aucune sortie n’a pris de homard",
+            region=region,
+        )
+        for region in _without_catch(records)
+    ]
     return records.result(
         indicators=_indicators(table, draws),
         values=_values(gam),
@@ -252,5 +267,5 @@ def run(options: StandardizedCpueOptions, inputs: Inputs) -> Result:
         checks=[convergence(gam.converged), coverage(season, fished)],
         figures=figures(table, fit),
         notes=[*_notes(records, lfas, sources), *remarks(gam)],
-        warnings=cautions(gam),
+        warnings=[*warnings, *cautions(gam)],
     )

@@ -68,6 +68,8 @@ def test_a_region_with_no_catch_and_a_lowered_basis_are_reported():
     result = run("standardized-cpue", {"logbooks": books, "areas": AREAS})
     assert any("limits mean nothing" in str(warning) for warning in result.warnings)
     assert "fewer than “k” basis functions" in said(result)
+    assert "no index for west" in said(result)
+    assert list(result.indicators) == ["index_east"]
 
 
 def test_a_tweedie_power_at_its_bound_is_reported():

@@ -21,6 +21,12 @@ Array = NDArray[np.float64]
 
 # The fit holds several square matrices of this side, of 300 MB each.
 _MOST_COEFFICIENTS = 6000
+# A Tweedie mean whose log is this far under that of the overall mean has run off to zero.
+_VANISHED = -25.0
+_AT_LIMIT = (
+    "the response is at its limit throughout a level or a range, where standard errors mean "
+    "nothing; merge levels, or leave those rows out"
+)
 
 
 def fit_gam(
@@ -126,6 +132,11 @@ def _summarise(
     places = dict(zip(labels, problem.matrix.spans[1:], strict=True))
     penalty_places = zip(labels, spans([len(basis.penalties) for basis in bases]), strict=True)
     converged = all(search.converged for search in searches)
+    coefficient_notes = list(_coefficient_notes(problem, places, edf))
+    # With a power near 2, a mean can vanish while its coefficient keeps its degree of freedom.
+    vanished = isinstance(family, Tweedie) and mode.eta[likelihood.weight > 0].min() < _VANISHED
+    if vanished and not any(note.reason == "separation" for note in coefficient_notes):
+        coefficient_notes.append(Note("separation", "response", _AT_LIMIT))
     return Gam(
         family=family,
         n=likelihood.n,
@@ -146,7 +157,7 @@ def _summarise(
         converged=converged,
         notes=(
             *dict.fromkeys(note for basis in bases for note in basis.notes),
-            *_coefficient_notes(problem, places, edf),
+            *coefficient_notes,
             *_search_notes(family, mode.power, converged),
         ),
         bases=bases,
@@ -164,11 +175,7 @@ def _coefficient_notes(problem: Problem, places: dict[str, slice], edf: Array) -
             message = f"the data cannot tell {aliased} of its coefficients from earlier terms"
             yield Note("aliased", label, message)
         if runaway[span].any():
-            message = (
-                "the response is at its limit throughout a level or a range, where standard "
-                "errors mean nothing; merge levels, or leave those rows out"
-            )
-            yield Note("separation", label, message)
+            yield Note("separation", label, _AT_LIMIT)
 
 
 def _search_notes(family: Family, power: float, converged: bool) -> Iterator[Note]:
