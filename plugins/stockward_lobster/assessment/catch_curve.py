@@ -98,7 +98,7 @@ def run(options: CatchCurveOptions, inputs: Inputs) -> Result:
     shown = table[[*YEARLY, *_COLUMNS]].assign(stand_in=options.growth is None)
     return records.result(
         indicators=found,
-        tables={"by_year": outputs.table(shown, Text("Total mortality", "Mortalité totale"))},
+        tables={"z_by_year": outputs.table(shown, Text("Total mortality", "Mortalité totale"))},
         figures=figures(table, options),
         notes=notes,
         warnings=outputs.gaps(table, Text("no Z", "aucun Z")),

@@ -75,7 +75,7 @@ class BiomassOptions:
             key=("sex",),
         ),
         doc="Total mortality by year and sex.",
-        example={"from": "mortality.by_year"},
+        example={"from": "mortality.z_by_year"},
     )
     landings: Source = table_input(
         schemas.LANDINGS, doc="Landings by year.", example={"from": "landings.landings"}
@@ -188,7 +188,7 @@ METHODS = [
             "z_female*": "The females' total mortality Z.",
         },
         tables={
-            "by_year": "Z with 95% limits by region, LFA, year and sex, or why there is none.",
+            "z_by_year": "Z with 95% limits by region, LFA, year and sex, or why there is none.",
             **shared.LEFT_OUT,
         },
     ),

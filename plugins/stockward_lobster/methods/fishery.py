@@ -102,23 +102,7 @@ METHODS = [
             **shared.LEFT_OUT,
         },
     ),
-    Method(
-        name="raw-cpue",
-        title=Text("Unstandardised CPUE", "CPUE non normalisée"),
-        options=RawCpueOptions,
-        run="stockward_lobster.fishery.raw_cpue:run",
-        check=shared.CHECK_LOGBOOKS,
-        indicators={
-            "cpue": "Lobsters per trap of all sources, where the records have no regions.",
-            "cpue_*": "A region's lobsters per trap, all sources together.",
-        },
-        tables={
-            "by_year": "CPUE by source, region, LFA and year.",
-            "by_month": "The same by month.",
-            "by_period": "The same by five-day period.",
-            **shared.LEFT_OUT,
-        },
-    ),
+    # Before raw-cpue, as `new-stock` feeds trap-effort from the first method with a `by_year`.
     Method(
         name="standardized-cpue",
         title=Text("Standardised CPUE", "CPUE normalisée"),
@@ -141,6 +125,23 @@ METHODS = [
             "season": "The days that each region's index is averaged over.",
             "fit": "Mean observed and fitted CPUE by source, LFA and year.",
             "fitted": "Fitted CPUE by day; only for records with no licence, vessel or buyer.",
+            **shared.LEFT_OUT,
+        },
+    ),
+    Method(
+        name="raw-cpue",
+        title=Text("Unstandardised CPUE", "CPUE non normalisée"),
+        options=RawCpueOptions,
+        run="stockward_lobster.fishery.raw_cpue:run",
+        check=shared.CHECK_LOGBOOKS,
+        indicators={
+            "cpue": "Lobsters per trap of all sources, where the records have no regions.",
+            "cpue_*": "A region's lobsters per trap, all sources together.",
+        },
+        tables={
+            "by_year": "CPUE by source, region, LFA and year.",
+            "by_month": "The same by month.",
+            "by_period": "The same by five-day period.",
             **shared.LEFT_OUT,
         },
     ),

@@ -125,6 +125,7 @@ AREAS = Schema(
             "merge",
             "text",
             doc="LFAs of a region with the same word here are always shown together.",
+            aliases=("regroupement", "fusion"),
             required=False,
             allow_missing=True,
         ),
@@ -179,7 +180,12 @@ LOGBOOKS = _records(
         minimum=0,
     ),
     Column("egg_bearing", doc="Egg-bearing females caught.", aliases=headers.EGG_BEARING, **_TALLY),
-    Column("v_notched", doc="Those of them that were v-notched that day.", **_TALLY),
+    Column(
+        "v_notched",
+        doc="Those of them that were v-notched that day.",
+        aliases=("marquées", "encochées"),
+        **_TALLY,
+    ),
 )
 
 SAMPLES = _records(
@@ -231,7 +237,13 @@ SURFACE_TEMPERATURES = Schema(
 _PAIR = (
     Column("site", "text", doc="The survey site.", required=False),
     *_WHEN[:3],
-    Column("set", "text", doc="Pairs the traps where the day does not.", required=False),
+    Column(
+        "set",
+        "text",
+        doc="Pairs the traps where the day does not.",
+        aliases=("trait", "filière"),
+        required=False,
+    ),
     _TRAP_TYPE,
 )
 PAIRED_TRAPS = _records(*_PAIR, _optional(_TRAPS), _LENGTH, _COUNT)

@@ -161,7 +161,7 @@ def test_biomass_gives_the_catch_curves_reason_for_a_missing_year():
     rng = np.random.default_rng(3)
     rising = samples(rng, years=[2021]).assign(cl_mm=rng.triangular(83, 115, 115, 1000))
     frame = pd.concat([samples(rng), rising, samples(rng, count=20, years=[2022], trips=6)])
-    mortality = rows(run("catch-curve", {"samples": frame, "areas": AREAS}), "by_year")
+    mortality = rows(run("catch-curve", {"samples": frame, "areas": AREAS}), "z_by_year")
     landings = pd.DataFrame({"region": "west", "year": [2020, 2021, 2022], "reported": 10})
     result = run("exploitable-biomass", {"mortality": mortality, "landings": landings})
     assert result.indicators["biomass"].years.tolist() == [2020]

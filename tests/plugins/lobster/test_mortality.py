@@ -64,7 +64,7 @@ def test_z_exploitation_and_biomass_of_a_known_population():
     landings = pd.DataFrame(
         {"region": ["West"], "year": 2020, "reported": 800 * caught, "adjusted": 1000 * caught}
     )
-    found = biomass(rows(result, "by_year"), landings).indicators
+    found = biomass(rows(result, "z_by_year"), landings).indicators
     assert found["exploitation"].estimate == pytest.approx([caught], rel=0.02)
     assert found["biomass"].estimate == pytest.approx([1000], rel=0.02)
     assert found["reported_biomass_west"].estimate == pytest.approx([800], rel=0.02)
@@ -73,7 +73,7 @@ def test_z_exploitation_and_biomass_of_a_known_population():
 def test_each_sex_may_have_its_own_growth():
     frame = samples(np.random.default_rng(4))
     same, own = (
-        rows(curves(frame, growth=g), "by_year", lfa="all")["z"]
+        rows(curves(frame, growth=g), "z_by_year", lfa="all")["z"]
         for g in (GROWTH, {"male": GROWTH, "female": GROWTH | {"k": 0.22}})
     )
     assert (own / same).tolist() == pytest.approx([1, 2])
@@ -102,7 +102,7 @@ def two_sexes(z, reach=0.1, region="a"):
 def test_equation_5_gives_the_papers_exploitation_rates(annual, printed):
     result = biomass(two_sexes(-np.log(1 - np.array(annual))), "region,year,reported\na,2021,100\n")
     assert result.indicators["exploitation_a"].estimate == pytest.approx([printed], abs=0.003)
-    female = rows(result, "by_year", sex="female").iloc[0]
+    female = rows(result, "z_by_year", sex="female").iloc[0]
     assert female["biomass"] == pytest.approx(100 * 0.5 * 1.05 / annual[0])
     assert female["biomass_lower"] == pytest.approx(
         52.5 / (1 - (1 - annual[0]) * np.exp(-0.1)), rel=1e-3
@@ -117,7 +117,7 @@ def test_too_few_lobsters_and_an_upward_curve_give_no_biomass():
     assert "Males, west in 2021: the catch curve slopes upward" in said(result)
     assert "Females, west in 2022: too few lobsters" in said(result)
     landings = pd.DataFrame({"region": "west", "year": [2020, 2021, 2022], "reported": 10})
-    found = biomass(rows(result, "by_year"), landings)
+    found = biomass(rows(result, "z_by_year"), landings)
     assert {tuple(indicator.years) for indicator in found.indicators.values()} == {(2020,)}
     assert "no biomass" in said(found)
 

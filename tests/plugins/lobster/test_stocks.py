@@ -43,6 +43,19 @@ def test_the_simulated_stock_runs_every_method():
     assert used == {method.name for method in stockward_lobster.stockward_methods()}
 
 
+@pytest.mark.parametrize(
+    ("method", "step", "giver"),
+    [
+        ("exploitable-biomass", "mortality", "catch-curve"),
+        ("trap-effort", "cpue", "standardized-cpue"),
+    ],
+)
+def test_a_new_stock_is_fed_by_the_right_method(tmp_path, method, step, giver):
+    command = ["new-stock", "mine", "--method", method, "--dir", tmp_path]
+    subprocess.run([sys.executable, "-m", "stockward", *command], check=True, capture_output=True)
+    assert stockward.load_stock(tmp_path / "mine" / "stock.toml").steps[step].method.name == giver
+
+
 def test_no_identifier_is_anywhere_in_the_output_folder(out, root):
     sales = pd.read_csv(root / "stocks" / "lobster-simulated" / "sales_simulated.csv")
     names = {name for kind in ("licence", "vessel", "buyer") for name in sales[kind]}
@@ -77,7 +90,7 @@ def test_the_report_names_the_stand_ins_and_the_merges(out):
 
 @pytest.mark.parametrize("sex", ["male", "female"])
 def test_mortality_and_exploitation_are_recovered(out, sex):
-    z = against_truth(out, "mortality/by_year").query("sex == @sex")
+    z = against_truth(out, "mortality/z_by_year").query("sex == @sex")
     assert len(z) == 20
     assert (z["z"] / z[f"z_{sex}"]).mean() == pytest.approx(1, abs=0.03)
     assert z[f"z_{sex}"].between(z["lower"], z["upper"]).mean() >= 0.85
