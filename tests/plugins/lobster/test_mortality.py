@@ -102,7 +102,7 @@ def two_sexes(z, reach=0.1, region="a"):
 def test_equation_5_gives_the_papers_exploitation_rates(annual, printed):
     result = biomass(two_sexes(-np.log(1 - np.array(annual))), "region,year,reported\na,2021,100\n")
     assert result.indicators["exploitation_a"].estimate == pytest.approx([printed], abs=0.003)
-    female = rows(result, "z_by_year", sex="female").iloc[0]
+    female = rows(result, "by_year", sex="female").iloc[0]
     assert female["biomass"] == pytest.approx(100 * 0.5 * 1.05 / annual[0])
     assert female["biomass_lower"] == pytest.approx(
         52.5 / (1 - (1 - annual[0]) * np.exp(-0.1)), rel=1e-3
