@@ -15,7 +15,7 @@ from attrs import frozen
 from numpy.typing import NDArray
 from scipy.special import expit, ndtr
 
-from stockward.stats import tweedie
+from stockward.stats.tweedie import sample as sample_tweedie
 
 __all__ = ["matern_field", "simulate_survey"]
 
@@ -123,7 +123,7 @@ def _population(
     at_tows = (tows["year"] - YEARS[0]).to_numpy(), tows["cell"].to_numpy()
     mean = np.exp(predictor(np.log(taxon.density)))
     if taxon.encounter is None:
-        density = tweedie.sample(rng, mean[at_tows], 8.0, 1.55)
+        density = sample_tweedie(rng, mean[at_tows], 8.0, 1.55)
     else:
         chance = expit(predictor(taxon.encounter))
         density = mean[at_tows] * rng.lognormal(-0.5, 1.0, len(tows))

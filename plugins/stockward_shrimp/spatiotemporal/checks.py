@@ -3,7 +3,7 @@
 import numpy as np
 
 from stockward import Check, Text
-from stockward.stats import spde
+from stockward.stats.spde import LARGEST_GRADIENT, Fit, Index
 from stockward_shrimp.spatiotemporal.places import Floats
 from stockward_shrimp.spatiotemporal.survey import Survey
 from stockward_shrimp.terms import TERMS
@@ -25,12 +25,12 @@ _SIMPLIFY = Text(
 )
 
 
-def has_standard_errors(totals: spde.Index) -> bool:
+def has_standard_errors(totals: Index) -> bool:
     whole = totals.se_log[:, 0][totals.plugin[:, 0] > 0]
     return bool(np.isfinite(totals.log_covariance).all() and (whole < _USELESS_SE_LOG).all())
 
 
-def _convergence(fit: spde.Fit) -> list[Check]:
+def _convergence(fit: Fit) -> list[Check]:
     hessian = Text(
         "The Hessian is not positive definite: the data do not determine every parameter.",
         "La hessienne n’est pas définie positive : les données ne déterminent pas tous les "
@@ -41,12 +41,12 @@ def _convergence(fit: spde.Fit) -> list[Check]:
     return [
         Check(
             name="gradient",
-            passed=fit.largest_gradient < spde.LARGEST_GRADIENT,
+            passed=fit.largest_gradient < LARGEST_GRADIENT,
             message=Text(
                 "The largest gradient is {found:.1e}; it must be under {most}.",
                 "Le plus grand gradient vaut {found:.1e}; il doit être inférieur à {most}.",
                 found=fit.largest_gradient,
-                most=spde.LARGEST_GRADIENT,
+                most=LARGEST_GRADIENT,
             ),
             remedy=_SIMPLIFY,
         ),
@@ -56,7 +56,7 @@ def _convergence(fit: spde.Fit) -> list[Check]:
     ]
 
 
-def _named(fit: spde.Fit, prefixes: tuple[str, ...], state: str) -> list[Text]:
+def _named(fit: Fit, prefixes: tuple[str, ...], state: str) -> list[Text]:
     return [
         Text("{name} ({part})", "{name} ({part})", name=TERMS[name], part=TERMS[component.name])
         for component in fit.components
@@ -65,7 +65,7 @@ def _named(fit: spde.Fit, prefixes: tuple[str, ...], state: str) -> list[Text]:
     ]
 
 
-def _boundaries(fit: spde.Fit) -> list[Check]:
+def _boundaries(fit: Fit) -> list[Check]:
     def check(name: str, found: list[Text], fault: Text, fine: Text, remedy: Text) -> Check:
         message = Text("{fault}: {found}.", "{fault} : {found}.", fault=fault, found=found)
         return Check(
@@ -111,7 +111,7 @@ def _boundaries(fit: spde.Fit) -> list[Check]:
     ]
 
 
-def _precision(totals: spde.Index) -> Check:
+def _precision(totals: Index) -> Check:
     remedy = Text(
         "Trim the grid to the surveyed area, leave out years with very few positive tows, or "
         "simplify the model.",
@@ -136,7 +136,7 @@ def _precision(totals: spde.Index) -> Check:
     )
 
 
-def _correction(totals: spde.Index) -> Check:
+def _correction(totals: Index) -> Check:
     ratio = (totals.corrected[:, 0] / totals.plugin[:, 0])[totals.plugin[:, 0] != 0]
     return Check(
         name="bias_correction",
@@ -178,7 +178,7 @@ def _calibration(survey: Survey, fitted: Floats) -> Check:
     )
 
 
-def _extrapolation(survey: Survey, fit: spde.Fit) -> Check:
+def _extrapolation(survey: Survey, fit: Fit) -> Check:
     far = np.any([each.far_outside(survey.grid.frame) for each in survey.covariates], axis=0)
     shares = [0.0]
     for year in np.setdiff1d(fit.years, fit.empty_years).tolist() if far.any() else []:
@@ -206,7 +206,7 @@ def _extrapolation(survey: Survey, fit: spde.Fit) -> Check:
 
 
 def check_fit(
-    survey: Survey, fit: spde.Fit, totals: spde.Index, fitted: Floats, corrected: bool
+    survey: Survey, fit: Fit, totals: Index, fitted: Floats, corrected: bool
 ) -> list[Check]:
     return [
         *_convergence(fit),
@@ -218,7 +218,7 @@ def check_fit(
     ]
 
 
-def straightened_smooths(survey: Survey, fit: spde.Fit) -> list[Text]:
+def straightened_smooths(survey: Survey, fit: Fit) -> list[Text]:
     names = [each.name for each in survey.covariates if each.is_smooth]
     return [
         Text(

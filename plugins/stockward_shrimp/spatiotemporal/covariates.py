@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from stockward import Inputs, InputTable, Text
-from stockward.stats import spde
+from stockward.stats.spde import Location, Points
 from stockward.stats.thin_plate import mixed_model_spline
 from stockward_shrimp.spatiotemporal.options import Smooth, SpatiotemporalOptions
 from stockward_shrimp.spatiotemporal.places import Floats, Placed, width
@@ -33,12 +33,10 @@ class Covariate:
         return (values < low - margin) | (values > high + margin)
 
 
-def points(
-    covariates: tuple[Covariate, ...], frame: pd.DataFrame, location: spde.Location
-) -> spde.Points:
+def points(covariates: tuple[Covariate, ...], frame: pd.DataFrame, location: Location) -> Points:
     blocks = [each.columns(frame[each.name].to_numpy()) for each in covariates]
     linear = np.hstack([np.empty((len(frame), 0)), *(block[:, :1] for block in blocks)])
-    return spde.Points(location, linear, tuple(b[:, 1:] for b in blocks if b.shape[1] > 1))
+    return Points(location, linear, tuple(b[:, 1:] for b in blocks if b.shape[1] > 1))
 
 
 def _line(name: str, sampled: Floats) -> Covariate:

@@ -5,7 +5,7 @@ from scipy.special import ndtri
 
 from stockward import Indicator, Text
 from stockward.figures import Band, Cells, Figure, Guide, Layer, Line, Panel, Points
-from stockward.stats import spde
+from stockward.stats.spde import Fit, FittedComponent
 from stockward_shrimp.series_figures import series_panel
 from stockward_shrimp.spatiotemporal.covariates import Covariate
 from stockward_shrimp.spatiotemporal.options import SpatiotemporalOptions
@@ -70,7 +70,7 @@ def _mesh(survey: Survey) -> Figure:
     )
 
 
-def _effect_panel(survey: Survey, component: spde.FittedComponent, covariate: Covariate) -> Panel:
+def _effect_panel(survey: Survey, component: FittedComponent, covariate: Covariate) -> Panel:
     values = np.linspace(covariate.sampled.min(), covariate.sampled.max(), 80)
     blocks = [each.columns(values) * (1 if each is covariate else 0) for each in survey.covariates]
     effect, se = component.covariate_effect(
@@ -88,7 +88,7 @@ def _effect_panel(survey: Survey, component: spde.FittedComponent, covariate: Co
     )
 
 
-def _effects(survey: Survey, fit: spde.Fit) -> Figure:
+def _effects(survey: Survey, fit: Fit) -> Figure:
     return Figure(
         "covariates",
         [
@@ -105,7 +105,7 @@ def _effects(survey: Survey, fit: spde.Fit) -> Figure:
     )
 
 
-def _quantile_panel(component: spde.FittedComponent, residuals: Floats) -> Panel:
+def _quantile_panel(component: FittedComponent, residuals: Floats) -> Panel:
     expected = ndtri((np.arange(len(residuals)) + 0.5) / len(residuals))
     # Evenly along the axis, which keeps every point of the tails.
     stops = np.linspace(expected[0], expected[-1], _MOST_POINTS)
@@ -121,7 +121,7 @@ def _quantile_panel(component: spde.FittedComponent, residuals: Floats) -> Panel
 def all_figures(
     options: SpatiotemporalOptions,
     survey: Survey,
-    fit: spde.Fit,
+    fit: Fit,
     indicators: dict[str, Indicator],
     maps: dict[int, Floats],
     residuals: list[Floats],

@@ -3,7 +3,7 @@
 import numpy as np
 
 from stockward import InputError, InputTable, Text
-from stockward.stats import spde
+from stockward.stats.spde import Location, Mesh, build_mesh, cutoff_for
 from stockward_shrimp.spatiotemporal.options import MOST_VERTICES
 from stockward_shrimp.spatiotemporal.places import Placed, width
 
@@ -24,12 +24,12 @@ def _too_fine() -> InputError:
     )
 
 
-def built_mesh(tows: Placed, grid: Placed, cutoff: float | None) -> spde.Mesh:
+def built_mesh(tows: Placed, grid: Placed, cutoff: float | None) -> Mesh:
     if cutoff is None:
         count = min(int(4 * np.sqrt(len(tows.xy))), _MOST_AUTOMATIC)
         # Fixed stations, or tight clusters, would never fill that many vertices at any sane cutoff.
         stations = len(np.unique(np.round(60 * tows.xy / width(tows.xy)) @ [1, 1j]))
-        cutoff = spde.cutoff_for(tows.xy, min(count, int(0.6 * stations)))
+        cutoff = cutoff_for(tows.xy, min(count, int(0.6 * stations)))
     elif cutoff > width(tows.xy) / 3:
         raise InputError(
             Text(
@@ -45,10 +45,10 @@ def built_mesh(tows: Placed, grid: Placed, cutoff: float | None) -> spde.Mesh:
     squares = np.floor(np.vstack([tows.xy, grid.xy]) / (3 * cutoff))
     if len(np.unique(squares @ [1, 1j])) > MOST_VERTICES:
         raise _too_fine()
-    return spde.build_mesh(tows.xy, cutoff, cover=grid.xy)
+    return build_mesh(tows.xy, cutoff, cover=grid.xy)
 
 
-def supplied_mesh(vertices: Placed, triangles: InputTable) -> spde.Mesh:
+def supplied_mesh(vertices: Placed, triangles: InputTable) -> Mesh:
     corners = triangles.frame[["v0", "v1", "v2"]].to_numpy()
     count = len(vertices.xy)
     if corners.min() >= 1 and corners.max() == count:
@@ -79,7 +79,7 @@ def supplied_mesh(vertices: Placed, triangles: InputTable) -> spde.Mesh:
             triangles.frame.index[flat.argmax()] if flat.any() else None,
         )
     used, renumbered = np.unique(corners, return_inverse=True)
-    return spde.Mesh(vertices.xy[used], renumbered.reshape(-1, 3))
+    return Mesh(vertices.xy[used], renumbered.reshape(-1, 3))
 
 
 def _overlap(vertices: Placed, corners: np.ndarray) -> bool:
@@ -91,7 +91,7 @@ def _overlap(vertices: Placed, corners: np.ndarray) -> bool:
     return len(np.unique(2 * (start * len(vertices.xy) + end) + is_left)) < len(start)
 
 
-def check_size(mesh: spde.Mesh, tows: Placed) -> None:
+def check_size(mesh: Mesh, tows: Placed) -> None:
     by_year = tows.frame["year"].value_counts().to_numpy(dtype=float)
     size = len(mesh.vertices)
     block_numbers = min(np.sum(by_year**2), len(by_year) * size**2)
@@ -99,7 +99,7 @@ def check_size(mesh: spde.Mesh, tows: Placed) -> None:
         raise _too_fine()
 
 
-def locate(mesh: spde.Mesh, rows: Placed) -> spde.Location:
+def locate(mesh: Mesh, rows: Placed) -> Location:
     location = mesh.locate(rows.xy)
     outside = location.outside
     if not outside.any():

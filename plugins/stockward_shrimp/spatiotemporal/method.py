@@ -8,7 +8,9 @@ from scipy.spatial import KDTree
 from scipy.special import ndtri
 
 from stockward import Indicator, InputError, Inputs, Result, Text, Value
-from stockward.stats import spde
+from stockward.stats.spde import FamilyName, Fit, Index, quantile_residuals
+from stockward.stats.spde import fit as fit_model
+from stockward.stats.spde import index as sum_over_grid
 from stockward_shrimp.spatiotemporal import checks, figures, tables
 from stockward_shrimp.spatiotemporal.options import SpatiotemporalOptions
 from stockward_shrimp.spatiotemporal.survey import Survey, read_survey
@@ -17,14 +19,14 @@ from stockward_shrimp.tows import index_unit
 
 
 def _fit(
-    options: SpatiotemporalOptions, survey: Survey, families: Sequence[spde.FamilyName], reml: bool
-) -> list[spde.Fit]:
+    options: SpatiotemporalOptions, survey: Survey, families: Sequence[FamilyName], reml: bool
+) -> list[Fit]:
     """The fits, best first: those that converged, by AIC."""
     fits = []
     for family in families:
         with suppress(np.linalg.LinAlgError):
             fits.append(
-                spde.fit(
+                fit_model(
                     survey.mesh,
                     survey.year,
                     survey.observed,
@@ -47,7 +49,7 @@ def _fit(
     return sorted(fits, key=lambda fit: (not fit.converged, fit.aic))
 
 
-def _choose(options: SpatiotemporalOptions, survey: Survey) -> tuple[spde.Fit, list[spde.Fit]]:
+def _choose(options: SpatiotemporalOptions, survey: Survey) -> tuple[Fit, list[Fit]]:
     """The fit to use, and the fits that were compared."""
     if options.family != "auto":
         fits = _fit(options, survey, [options.family], options.reml)
@@ -58,7 +60,7 @@ def _choose(options: SpatiotemporalOptions, survey: Survey) -> tuple[spde.Fit, l
 
 
 def _indicators(
-    options: SpatiotemporalOptions, survey: Survey, totals: spde.Index, inputs: Inputs
+    options: SpatiotemporalOptions, survey: Survey, totals: Index, inputs: Inputs
 ) -> dict[str, Indicator]:
     estimate = options.scale * (totals.corrected if options.bias_correct else totals.plugin)
     estimate[~np.isfinite(estimate) | (estimate < 0)] = np.nan
@@ -105,7 +107,7 @@ def _tows_by_area(survey: Survey) -> np.ndarray:
     return np.array(counts)
 
 
-def _notes(survey: Survey, fits: list[spde.Fit], tow_counts: np.ndarray) -> list[Text]:
+def _notes(survey: Survey, fits: list[Fit], tow_counts: np.ndarray) -> list[Text]:
     fit, years, notes = fits[0], np.array(survey.years), []
     if len(fits) > 1:
         notes.append(
@@ -142,9 +144,7 @@ def _notes(survey: Survey, fits: list[spde.Fit], tow_counts: np.ndarray) -> list
     return notes
 
 
-def _warn(
-    options: SpatiotemporalOptions, survey: Survey, fits: list[spde.Fit], inputs: Inputs
-) -> None:
+def _warn(options: SpatiotemporalOptions, survey: Survey, fits: list[Fit], inputs: Inputs) -> None:
     place = survey.tows.table.place(column=options.response)
     if empty := fits[0].empty_years.tolist():
         inputs.warn(
@@ -168,7 +168,7 @@ def _warn(
         )
 
 
-def _values(fit: spde.Fit) -> dict[str, Value]:
+def _values(fit: Fit) -> dict[str, Value]:
     numbers = {"nll": fit.nll, "aic": fit.aic, "vertices": len(fit.mesh.vertices)}
     return {name: Value(number, unit="1", label=TERMS[name]) for name, number in numbers.items()}
 
@@ -182,13 +182,13 @@ def run(options: SpatiotemporalOptions, inputs: Inputs) -> Result:
         map_years = (years[0], years[len(years) // 2], years[-1])
     # A wild extrapolation overflows; the checks report it.
     with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
-        totals = spde.index(fit, survey.cells_in if survey.grid_changes else survey.cells)
+        totals = sum_over_grid(fit, survey.cells_in if survey.grid_changes else survey.cells)
         indicators = _indicators(options, survey, totals, inputs)
         maps = {y: fit.mean(y, survey.cells_in(y).points) for y in sorted(set(map_years))}
         fitted = np.concatenate([fit.mean(y, survey.observed[survey.year == y]) for y in years])
         found = checks.check_fit(survey, fit, totals, fitted, options.bias_correct)
     residuals = [
-        spde.quantile_residuals(component, inputs.rng("residuals", component.name))
+        quantile_residuals(component, inputs.rng("residuals", component.name))
         for component in fit.components
     ]
     tow_counts = _tows_by_area(survey)

@@ -5,7 +5,7 @@ from attrs import frozen
 from numpy.typing import NDArray
 
 from stockward import InputError, Inputs, InputTable, Problems, Text
-from stockward.stats import spde
+from stockward.stats.spde import Grid, Mesh, Points
 from stockward_shrimp.columns import COORDINATES
 from stockward_shrimp.spatiotemporal import meshes
 from stockward_shrimp.spatiotemporal.cells import Areas, cells_of_years, read_areas
@@ -27,12 +27,12 @@ class Survey:
     tows: Placed
     year: NDArray[np.intp]
     response: Floats
-    observed: spde.Points
+    observed: Points
     grid: Placed
-    cells: spde.Grid
+    cells: Grid
     areas: Areas
     covariates: tuple[Covariate, ...]
-    mesh: spde.Mesh
+    mesh: Mesh
 
     @property
     def years(self) -> list[int]:
@@ -47,11 +47,11 @@ class Survey:
         frame = self.grid.frame
         return np.flatnonzero(frame["year"] == year) if self.grid_changes else np.arange(len(frame))
 
-    def cells_in(self, year: int) -> spde.Grid:
+    def cells_in(self, year: int) -> Grid:
         if not self.grid_changes:
             return self.cells
         rows = self.cell_rows(year)
-        return spde.Grid(self.cells.points[rows], self.cells.areas[rows])
+        return Grid(self.cells.points[rows], self.cells.areas[rows])
 
 
 def _check_enough(table: InputTable, tows: Placed, response: Floats, column: str) -> None:
@@ -145,7 +145,7 @@ def read_survey(options: SpatiotemporalOptions, inputs: Inputs) -> Survey:
         response=response,
         observed=points(covariates, frame, tow_location),
         grid=grid,
-        cells=spde.Grid(points(covariates, grid.frame, cell_location), areas.weights),
+        cells=Grid(points(covariates, grid.frame, cell_location), areas.weights),
         areas=areas,
         covariates=covariates,
         mesh=mesh,

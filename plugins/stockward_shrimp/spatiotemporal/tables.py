@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from stockward import Table, Text
-from stockward.stats import spde
+from stockward.stats.spde import Fit, FittedComponent, Index
 from stockward_shrimp.spatiotemporal.places import Floats
 from stockward_shrimp.spatiotemporal.survey import Survey
 from stockward_shrimp.terms import TERMS
 
 
-def estimates(survey: Survey, totals: spde.Index, scale: float, tow_counts: np.ndarray) -> Table:
+def estimates(survey: Survey, totals: Index, scale: float, tow_counts: np.ndarray) -> Table:
     outputs = survey.areas.outputs
     frame = pd.DataFrame(
         {
@@ -33,7 +33,7 @@ def estimates(survey: Survey, totals: spde.Index, scale: float, tow_counts: np.n
 
 
 def _coefficients(
-    survey: Survey, component: spde.FittedComponent
+    survey: Survey, component: FittedComponent
 ) -> Iterator[tuple[str, str, float, float]]:
     """The year effects and slopes, with linear covariates back on the user's scale."""
     n_years, covariates = len(component.years), survey.covariates
@@ -49,7 +49,7 @@ def _coefficients(
         yield *name, value, error
 
 
-def parameters(survey: Survey, fit: spde.Fit) -> Table:
+def parameters(survey: Survey, fit: Fit) -> Table:
     smooths = [each.name for each in survey.covariates if each.is_smooth]
     of_smooth = {f"sd_smooth_{number}": name for number, name in enumerate(smooths, 1)}
     rows = []
@@ -71,7 +71,7 @@ def parameters(survey: Survey, fit: spde.Fit) -> Table:
     )
 
 
-def families(fits: list[spde.Fit]) -> Table:
+def families(fits: list[Fit]) -> Table:
     rows = [(f.family, f.nll, f.n_parameters, f.aic, f.converged, f is fits[0]) for f in fits]
     return Table(
         pd.DataFrame(rows, columns=["family", "nll", "n_parameters", "aic", "converged", "chosen"]),
@@ -80,7 +80,7 @@ def families(fits: list[spde.Fit]) -> Table:
     )
 
 
-def residuals(survey: Survey, fit: spde.Fit, fitted: Floats, values: list[Floats]) -> Table:
+def residuals(survey: Survey, fit: Fit, fitted: Floats, values: list[Floats]) -> Table:
     frame = survey.tows.frame[["year", *survey.tows.axes]].assign(observed=survey.response)
     frame["fitted"] = fitted
     for component, own in zip(fit.components, values, strict=True):
