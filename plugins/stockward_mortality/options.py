@@ -32,12 +32,20 @@ PARAMETERS = {
     "amat_100": "The observed age at full maturity.",
     "length_cm": "The mean length of the fish, in cm, for an annual Gislason or Charnov M.",
 }
+_ALIASES = {"tmax_observed": ("tmax", "max_age")}
 
 _PARAMETER_TABLE = Schema(
     [
         Column("year", "year"),
         *(
-            Column(name, doc=doc, required=False, allow_missing=True, positive=name != "t0")
+            Column(
+                name,
+                doc=doc,
+                required=False,
+                allow_missing=True,
+                positive=name != "t0",
+                aliases=_ALIASES.get(name, ()),
+            )
             for name, doc in PARAMETERS.items()
         ),
     ],

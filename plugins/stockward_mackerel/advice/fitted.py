@@ -7,6 +7,7 @@ from attrs import frozen
 
 from stockward import Check, InputError, Inputs, Source, Text
 
+from ..ccam.curve import is_vague
 from ..ccam.data import Array, Integers
 from ..ccam.fitting import CcamFit
 from ..ccam.reference_points import reference_points
@@ -83,6 +84,22 @@ class Fitted:
         else:
             message = Text("{fit} has converged.", "{fit} a convergé.", fit=subject)
         return Check(name=name, passed=not vague, message=message, remedy=remedy)
+
+    def curve_notes(self, subject: Text) -> list[Text]:
+        """What the simulations leave out where the data say little about the curve."""
+        if not (self.fit.curve_limit or is_vague(self.fit.estimate)):
+            return []
+        return [
+            Text(
+                "{fit} says little about the bend of the Beverton-Holt curve, so log_beta is held "
+                "at its estimate. Results from that curve are too sure wherever SSB leaves its "
+                "past range.",
+                "{fit} renseigne peu sur la courbure de la relation de Beverton-Holt; log_beta est "
+                "donc fixé à son estimation. Les résultats tirés de cette relation sont trop sûrs "
+                "là où la BSR sort de sa plage passée.",
+                fit=subject,
+            )
+        ]
 
     def _vague_sds(self) -> list[str]:
         estimate = self.fit.estimate

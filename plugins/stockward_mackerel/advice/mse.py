@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from attrs import evolve
 
-from stockward import Check, HarvestChoice, Inputs, Problems, Result, Text, Value
+from stockward import HarvestChoice, Inputs, Problems, Result, Text, Value
 
 from ..ccam.data import Array
 from . import mse_figures, mse_tables
@@ -55,19 +55,18 @@ def run(options: MseOptions, inputs: Inputs) -> Result:
             unit=Text("years", "ans"),
             label=Text("Minimum rebuilding time", "Délai minimum de rétablissement"),
         )
+    shared = models_of_each(fits).items()
     return Result(
         values=values,
         tables=tables,
         figures=mse_figures.figures(evaluation, tables, options, fits),
-        checks=_checks(fits),
+        checks=[x.check(f"fit-{names[0]}", _subject(names)) for x, names in shared],
+        notes=[note for x, names in shared for note in x.curve_notes(_subject(names))],
     )
 
 
-def _checks(fits: dict[str, Fitted]) -> list[Check]:
-    return [
-        fitted.check(f"fit-{names[0]}", Text("The fit of {m}", "L’ajustement de {m}", m=names))
-        for fitted, names in models_of_each(fits).items()
-    ]
+def _subject(models: list[str]) -> Text:
+    return Text("The fit of {m}", "L’ajustement de {m}", m=models)
 
 
 def _operating_model(

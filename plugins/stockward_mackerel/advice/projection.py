@@ -56,11 +56,13 @@ def run(options: ProjectionOptions, inputs: Inputs) -> Result:
         outside += [{**case, **row} for row in _outside_catch(trajectories, options)]
     summary = pd.concat(by_year, ignore_index=True)
     largest = _largest_tacs(options, inputs, worlds, summary, lrp, fitted)
+    subject = Text("The fit", "L’ajustement")
     return Result(
         values={"lrp": Value(lrp, unit="t", label=LRP)},
         tables=_tables(summary, largest, pd.DataFrame(outside), options.simulations),
         figures=projection_figures.figures(summary, fitted, lrp, options.targets),
-        checks=[fitted.check("fit", Text("The fit", "L’ajustement"))],
+        checks=[fitted.check("fit", subject)],
+        notes=fitted.curve_notes(subject),
     )
 
 

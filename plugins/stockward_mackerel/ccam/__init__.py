@@ -30,6 +30,7 @@ METHODS = (
         tables={
             "summary": "Each year's estimates, with the standard errors of their logarithms.",
             "parameters": "The fixed parameters and their standard errors.",
+            "approximations": "With catch bounds, the last year's status by each approximation.",
             "numbers_at_age": "Thousands of fish on 1 January.",
             "fishing_mortality_at_age": "F by year and age.",
         },

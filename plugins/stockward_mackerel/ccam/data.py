@@ -42,6 +42,7 @@ class Settings:
     recruitment: str = "beverton-holt"
     catch_sd: float | None = 0.01
     """The SD of log catch around its bounds or its observation; None to estimate it."""
+    bounds_approximation: str = "laplace"
     zero_catch: float = 0.5
     reference_years: int = 15
     restarts: int = 0

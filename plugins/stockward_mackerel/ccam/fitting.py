@@ -1,7 +1,7 @@
 """Fitting the model, and the fit that later steps build on."""
 
 from collections.abc import Mapping
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import attrs
@@ -9,12 +9,14 @@ import cattrs
 import numpy as np
 
 from stockward import Check, InputError, Text
-from stockward.stats.laplace import LaplaceFit, StateSpaceModel, convergence_checks
+from stockward.stats.laplace import LaplaceFit, Parameter, StateSpaceModel, convergence_checks
 
+from . import curve
 from . import parameters as names
 from .composition import continuation_ratio_logits
 from .data import Array, ModelData, Settings
 from .equations import Equations
+from .moments import MomentMatching
 from .remedies import REMEDIES
 from .start import interpolated, starting_values
 
@@ -85,6 +87,11 @@ class CcamFit:
     def converged(self) -> bool:
         return all(check.passed for check in self.checks)
 
+    @property
+    def curve_limit(self) -> curve.Limit | None:
+        """The limit at which the stock-recruitment curve is held, if the data show no bend."""
+        return curve.held_limit(self.settings, self.estimate)
+
     def refit(self, data: ModelData | None = None, settings: Settings | None = None) -> "CcamFit":
         """The same model on other data, or with other settings, started from this fit."""
         return fit_ccam(settings or self.settings, data or self.data, near=self)
@@ -93,6 +100,10 @@ class CcamFit:
         """Draws from the normal approximation, for a fit that passed its checks."""
         mean, covariance = self.estimate.last_year()
         varying = np.diag(covariance) > 0
+        if curve.is_vague(self.estimate):
+            beta = list(self.estimate.parameters).index("log_beta")
+            shared = covariance[beta]
+            covariance, varying[beta] = covariance - np.outer(shared, shared) / shared[beta], False
         if not np.isfinite(covariance).all():
             raise ValueError("cannot draw from a fit whose Hessian is not positive definite")
         root = np.linalg.cholesky(covariance[np.ix_(varying, varying)])
@@ -147,24 +158,68 @@ def fit_ccam(
 
     Raises `FitError` if the search cannot begin. Otherwise, see the fit's `checks`.
     """
-    parameters, states = starting_values(settings, data)
     series = _series(settings, data)
     model = _model(settings, "first_decline" in series)
+    parameters, states = _start(settings, data, near, jitter or {})
+    if settings.bounds_approximation == "moment-matching" and "log_lower" in series:
+        matching = partial(MomentMatching, model, Equations(settings), series)
+        fit = CcamFit(settings, data, matching(parameters, states).fit(settings.restarts))
+        return _settled(fit, parameters, lambda *start: matching(*start).fit(0))
     stages = _easier(settings, data, series)
-    starts = {name: parameter.start for name, parameter in parameters.items()}
     if near is not None:
-        starts |= near.estimate.parameters
-        rows = np.clip(data.years - near.data.years[0], 0, len(near.data.years) - 1)
-        states = {name: near.estimate.states[name][rows] for name in states}
         # A jittered start must meet the real likelihood, ripples and all, to be a test of it.
         stages = [] if jitter else stages[1:]
+    estimate = model.fit(parameters, states, series, easier_data=stages, restarts=settings.restarts)
+    return _settled(CcamFit(settings, data, estimate), parameters, partial(model.fit, data=series))
+
+
+def without_ripples(fit: CcamFit) -> CcamFit:
+    """Nearly what moment matching would give for a fit with bounds, in a fraction of the time."""
+    settings, series = fit.settings, fit.estimate.data
+    model = _model(settings, "first_decline" in series)
+    matching = partial(MomentMatching, model, Equations(settings), series)
+    parameters, states = _start(settings, fit.data, fit, {})
+    smooth = attrs.evolve(fit, estimate=matching(parameters, states).rough_fit())
+    return _settled(smooth, parameters, lambda *start: matching(*start).rough_fit())
+
+
+def with_bounded_states(fit: CcamFit) -> CcamFit:
+    """The same parameters, with states whose draws respect the catch bounds.
+
+    Those of the Laplace approximation ignore the bounds of any year whose catch is between them.
+    """
+    settings, series = fit.settings, fit.estimate.data
+    if "log_lower" not in series:
+        return fit
+    model = _model(settings, "first_decline" in series)
+    held = {name: Parameter.fixed(x) for name, x in fit.estimate.parameters.items()}
+    matching = MomentMatching(model, Equations(settings), series, held, fit.estimate.states)
+    return attrs.evolve(fit, estimate=matching.states_at_start())
+
+
+def _settled(fit: CcamFit, declared: Mapping[str, Parameter], solve: curve.Solver) -> CcamFit:
+    if fit.converged:
+        return fit
+    return attrs.evolve(fit, estimate=curve.onto_limit(fit.settings, fit.estimate, declared, solve))
+
+
+def _start(
+    settings: Settings, data: ModelData, near: CcamFit | None, jitter: Mapping[str, float]
+) -> tuple[dict[str, Parameter], dict[str, Array]]:
+    parameters, states = starting_values(settings, data)
+    starts = {name: parameter.start for name, parameter in parameters.items()}
+    if near is not None:
+        # The likelihood is level at a limit of the curve, so a search could not leave it.
+        afresh = curve.CURVE if near.curve_limit else ()
+        starts |= {name: x for name, x in near.estimate.parameters.items() if name not in afresh}
+        rows = np.clip(data.years - near.data.years[0], 0, len(near.data.years) - 1)
+        states = {name: near.estimate.states[name][rows] for name in states}
     for name, parameter in parameters.items():
-        start = starts[name] + (jitter or {}).get(name, 0)
+        start = starts[name] + jitter.get(name, 0)
         parameters[name] = attrs.evolve(
             parameter, start=min(max(start, parameter.lower), parameter.upper)
         )
-    estimate = model.fit(parameters, states, series, easier_data=stages, restarts=settings.restarts)
-    return CcamFit(settings, data, estimate)
+    return parameters, states
 
 
 @lru_cache(maxsize=8)

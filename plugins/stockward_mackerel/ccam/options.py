@@ -101,6 +101,11 @@ class CcamOptions:
         minimum=0.001,
         maximum=2,
     )
+    bounds_approximation: Literal["laplace", "moment-matching"] = option(
+        "laplace",
+        doc="How the catch is integrated between its bounds. The published fits use the first. "
+        "The second is more exact, and leaves no ripples in the likelihood.",
+    )
     stock_weight: Source = table_input(
         _WEIGHT, doc="Weight at age in the stock.", example="stock_weight.csv"
     )

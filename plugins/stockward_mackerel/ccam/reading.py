@@ -11,6 +11,7 @@ from .data import FEWEST_YEARS, Array, Integers, Mask, ModelData, Settings
 from .indices import index_names, index_years, read_index
 from .options import CcamOptions
 from .settings import settings_of
+from .slips import warn_of_slips
 
 _MOST_YEARS = 500
 _MOST_AGES = 60
@@ -57,6 +58,7 @@ def read(options: CcamOptions, inputs: Inputs) -> tuple[Settings, ModelData]:
     values = tuple(values for _, values in indices)
     data = ModelData(years, catch_at_age, lower, upper, indices=values, **merged)
     _check_biology(options, inputs, data)
+    warn_of_slips(options, inputs, ages, data)
     return settings, data
 
 

@@ -51,6 +51,7 @@ def settings_of(
         spawning_survival=options.spawning_survival,
         recruitment=options.recruitment,
         catch_sd=None if options.catch_sd == "estimate" else options.catch_sd or _SHARP_BOUNDS,
+        bounds_approximation=options.bounds_approximation,
         zero_catch=options.zero_catch,
         reference_years=options.reference_years,
         restarts=options.restarts,

@@ -8,9 +8,11 @@ from stockward.stats.laplace import FitError
 
 from . import words
 from .aligning import runs
+from .curve import limit_warning
 from .data import Array
 from .figures import model_figures
 from .fitting import CcamFit, fit_ccam
+from .optima import other_optima
 from .options import CcamOptions
 from .reading import read
 from .reference_points import reference_points
@@ -31,14 +33,16 @@ def run(options: CcamOptions, inputs: Inputs) -> Result:
         ) from error
     annual = annual_estimates(fit)
     draws = joint_draws(fit, options.draws, inputs.rng()) if fit.converged else {}
+    optima = other_optima(fit)
     return Result(
         indicators=_indicators(fit, annual, draws),
         values=_values(fit, draws),
-        tables=_tables(fit, annual),
+        tables=_tables(fit, annual) | optima.tables,
         data={"fit": fit.to_data()},
         checks=fit.checks,
         figures=model_figures(fit, annual),
-        notes=_notes(fit),
+        notes=[*optima.notes, *_notes(fit)],
+        warnings=[*([limit_warning(fit.curve_limit)] if fit.curve_limit else []), *optima.warnings],
     )
 
 
@@ -182,15 +186,6 @@ def _notes(fit: CcamFit) -> list[Text]:
                 "There is no total catch for {years}, so F there is largely carried forward.",
                 "Il n’y a pas de captures totales pour {years}; F y est donc surtout reconduit.",
                 years=runs(years[ahead]),
-            )
-        )
-    if (fit.data.catch_lower < fit.data.catch_upper).any():
-        notes.append(
-            Text(
-                "Sharp bounds on the catch give the likelihood other optima near this one. The "
-                "method jitter shows how much the status differs among them.",
-                "Des bornes de captures nettes donnent à la vraisemblance d’autres optimums "
-                "voisins. La méthode jitter montre à quel point l’état diffère entre eux.",
             )
         )
     if np.isnan(reference_points(fit).f40):

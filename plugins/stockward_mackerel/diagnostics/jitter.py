@@ -27,7 +27,7 @@ def run(fit: CcamFit, options: JitterOptions, inputs: Inputs) -> Result:
     for start, outcome in enumerate(outcomes, start=1):
         row: dict[str, float | str] = {"start": start, **refits.outcome_columns(outcome)}
         if isinstance(outcome, Estimates):
-            row |= {"nll": outcome.nll, "delta_nll": outcome.nll - fit.estimate.nll}
+            row |= {"nll": outcome.nll, "delta_nll": round(outcome.nll - fit.estimate.nll, 6) + 0.0}
             row |= outcome.status(options.lrp_fraction, options.usr_fraction)
         rows.append(row)
     columns = ["start", "outcome", "reason", "nll", "delta_nll", *base]
@@ -51,7 +51,7 @@ def run(fit: CcamFit, options: JitterOptions, inputs: Inputs) -> Result:
             )
         },
         checks=[refits.refits_check(outcomes), _optimum_check(better, float(base["ssb"]))],
-        figures=[_figure(table, float(base["ssb"]))],
+        figures=[_figure(table, float(base["ratio_to_lrp"]))],
     )
 
 
@@ -82,16 +82,16 @@ def _optimum_check(better: pd.DataFrame, ssb: float) -> Check:
         advisory=True,
         message=message,
         remedy=Text(
-            "Set restarts = 10 or more in the model’s step to search further. Sharp catch bounds "
-            "make many nearby optima; catch_sd = 0.03 smooths most of them away.",
-            "Indiquez restarts = 10 ou plus dans l’étape du modèle pour chercher davantage. Des "
-            "bornes de captures nettes créent de nombreux optimums voisins; catch_sd = 0.03 en "
-            "efface la plupart.",
+            "Set restarts = 10 or more in the model’s step to search further. Catch bounds make "
+            'many nearby optima, which bounds_approximation = "moment-matching" removes.',
+            "Indiquez restarts = 10 ou plus dans l’étape du modèle pour chercher davantage. Les "
+            "bornes des captures créent de nombreux optimums voisins, que bounds_approximation = "
+            '"moment-matching" élimine.',
         ),
     )
 
 
-def _figure(table: pd.DataFrame, ssb: float) -> Figure:
+def _figure(table: pd.DataFrame, ratio: float) -> Figure:
     fitted = Text("The fit", "L’ajustement")
     by_start = Panel(
         [
@@ -101,15 +101,19 @@ def _figure(table: pd.DataFrame, ssb: float) -> Figure:
         x_label=_TERMS["start"],
         y_label=_TERMS["delta_nll"],
     )
-    by_ssb = Panel(
-        [Guide(y=ssb, label=fitted), Points(table["start"], table["ssb"])],
+    by_status = Panel(
+        [
+            Guide(y=ratio, label=fitted),
+            Guide(y=1, kind="lrp", label=_TERMS["lrp"]),
+            Points(table["start"], table["ratio_to_lrp"]),
+        ],
         x_label=_TERMS["start"],
-        y_label=Text("Last year’s SSB (t)", "BSR de la dernière année (t)"),
+        y_label=Text("Last year’s SSB / LRP", "BSR / PRL de la dernière année"),
         y_from_zero=True,
     )
     return Figure(
         "jitter",
-        [by_start, by_ssb],
+        [by_start, by_status],
         title=Text("Optima from jittered starts", "Optimums issus de départs perturbés"),
         caption=Text(
             "A change below zero is a better optimum than the fit’s. Failed starts are not shown.",

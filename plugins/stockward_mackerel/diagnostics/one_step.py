@@ -11,13 +11,13 @@ import numpy as np
 from ..ccam.data import Array
 from ..ccam.equations import Equations
 from ..ccam.fitting import CcamFit
+from ..ccam.moments import truncated_normal
 from .observations import Observations
 
 # The first year's flat prior. An observation predicted as vaguely as `_UNINFORMED` has only
 # served to pin the states down, and has no residual.
 _DIFFUSE = 1e6
 _UNINFORMED = 100.0
-_QUADRATURE = np.polynomial.legendre.leggauss(48)
 
 
 class _Filter:
@@ -36,7 +36,7 @@ class _Filter:
         shared = self.covariance @ slope
         expected, variance = slope @ self.mean, slope @ shared + sd**2
         low, high = (np.array([lower, upper]) - expected) / np.sqrt(variance)
-        residual, spread = (low, 0.0) if lower == upper else _truncated_normal(low, high)
+        residual, spread = (low, 0.0) if lower == upper else truncated_normal(low, high)
         self.mean = self.mean + shared * residual / np.sqrt(variance)
         self.covariance = self.covariance - np.outer(shared, shared) * (1 - spread) / variance
         return float(residual) if variance < _UNINFORMED else np.nan
@@ -75,14 +75,3 @@ def _linear_steps(fit: CcamFit) -> Iterator[tuple[Array, Array, Array]]:
         by_before, by_now = np.hsplit(slopes, 2)
         root = np.linalg.inv(by_now)
         yield -root @ by_before, -root @ error, root @ root.T
-
-
-def _truncated_normal(low: float, high: float) -> tuple[float, float]:
-    """Mean and variance, by quadrature: the formulas fail for narrow or distant intervals."""
-    nearest = np.clip(0, low, high)
-    reach = 32 / max(4, abs(nearest))
-    low, high = max(low, nearest - reach), min(high, nearest + reach)
-    z = (low + high) / 2 + (high - low) / 2 * _QUADRATURE[0]
-    weights = _QUADRATURE[1] * np.exp((nearest**2 - z**2) / 2)
-    mean = np.average(z, weights=weights)
-    return float(mean), float(np.average((z - mean) ** 2, weights=weights))

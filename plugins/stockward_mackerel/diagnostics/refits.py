@@ -13,6 +13,7 @@ from stockward.stats.laplace import FitError
 
 from ..ccam import words
 from ..ccam.composition import continuation_ratio_logits
+from ..ccam.curve import CURVE
 from ..ccam.data import FEWEST_YEARS, Integers, ModelData
 from ..ccam.fitting import CcamFit, fit_ccam
 from ..ccam.uncertainty import LogNormal, annual_estimates, depletion
@@ -68,13 +69,15 @@ class Estimates:
     @classmethod
     def of(cls, fit: CcamFit) -> "Estimates":
         found = fit.estimate
+        # At a limit of the curve, its parameters have no finite estimates.
+        unknown = CURVE if fit.curve_limit else ()
         return cls(
             fit.data.years,
             annual_estimates(fit),
             depletion(fit),
             found.nll,
             found.aic,
-            found.parameters,
+            {name: x for name, x in found.parameters.items() if name not in unknown},
             found.standard_errors,
         )
 

@@ -8,8 +8,9 @@ from stockward import Check, InputError, Inputs, Result, Table, Text, Value
 from stockward.figures import Band, Figure, Guide, Line, Panel
 
 from ..ccam import words
+from ..ccam.curve import CURVE
 from ..ccam.data import Array, Integers
-from ..ccam.fitting import CcamFit
+from ..ccam.fitting import CcamFit, with_bounded_states
 from ..ccam.uncertainty import Z_95, annual_estimates
 from . import refits
 from .options import SelfTestOptions
@@ -36,7 +37,8 @@ _TERMS = refits.TERMS | {
 @attrs.frozen(eq=False)
 class _Replicate:
     fit: CcamFit
-    draw_truth: bool
+    drawn_from: CcamFit | None
+    """None if the truth is the estimates themselves."""
     rng: np.random.Generator
 
 
@@ -61,7 +63,8 @@ class _Errors:
 
 @refits.of_converged_fit
 def run(fit: CcamFit, options: SelfTestOptions, inputs: Inputs) -> Result:
-    drawn, count = options.truth == "drawn", options.replicates
+    drawn = with_bounded_states(fit) if options.truth == "drawn" else None
+    count = options.replicates
     jobs = [_Replicate(fit, drawn, inputs.rng("replicate", i)) for i in range(count)]
     answers = inputs.map(_replicate, jobs)
     outcomes = [outcome for _, outcome in answers]
@@ -114,7 +117,7 @@ def run(fit: CcamFit, options: SelfTestOptions, inputs: Inputs) -> Result:
 
 
 def _replicate(job: _Replicate) -> tuple[dict[str, Array], Outcome]:
-    truth = drawn_truth(job.fit, job.rng) if job.draw_truth else job.fit
+    truth = drawn_truth(job.drawn_from, job.rng) if job.drawn_from else job.fit
     true_values = {name: x.estimate for name, x in annual_estimates(truth).items()}
     return true_values, refits.attempt(Refit(job.fit, simulated_data(truth, job.rng)))
 
@@ -141,11 +144,12 @@ def _annual(name: str, errors: _Errors, years: Integers) -> pd.DataFrame:
 
 def _parameters(fit: CcamFit, done: list[Estimates]) -> pd.DataFrame:
     truth = pd.Series(fit.estimate.parameters)
-    estimates = pd.DataFrame(x.parameters for x in done)
-    covered = (estimates - truth).abs() < Z_95 * pd.DataFrame(x.standard_errors for x in done)
+    estimates = pd.DataFrame((x.parameters for x in done), columns=truth.index, dtype=float)
+    errors = pd.DataFrame((x.standard_errors for x in done), columns=truth.index)
+    covered = ((estimates - truth).abs() < Z_95 * errors).astype(float).where(estimates.notna())
     columns = {"estimate": estimates.mean(), "se": estimates.sem(), "coverage": covered.mean()}
     table = pd.DataFrame({"truth": truth} | columns).rename_axis("parameter")
-    return table.drop([name for name, _ in fit.settings.fixed])
+    return table.drop([*dict(fit.settings.fixed), *(CURVE if fit.curve_limit else ())])
 
 
 def _values(periods: list[tuple[str, dict[str, float], Text]]) -> dict[str, Value]:

@@ -20,8 +20,11 @@ METHODS = (
         title=Text("Bounds on the catch", "Bornes des captures"),
         options=BoundsOptions,
         run=f"{__name__}.bounds:run",
-        indicators={"*": "Each of `series`, under its name, in t."},
-        tables={"bounds": "`year`, `lower` and `upper`, in t."},
+        indicators={"tac": "The TAC, if given.", "*": "Each of `series`, under its name, in t."},
+        tables={
+            "bounds": "`year`, `lower` and `upper`, in t.",
+            "terms": "Each column, series and period by year, for another such step to weight.",
+        },
         quick=True,
     ),
 )

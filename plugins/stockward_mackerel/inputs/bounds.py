@@ -42,12 +42,15 @@ def run(options: BoundsOptions, inputs: Inputs) -> Result:
     title = Text("Bounds on the total catch", "Bornes des captures totales")
     band = Band(bounds["year"], bounds["lower"], bounds["upper"])
     panel = Panel([band], x_label=words.YEAR, y_label=words.CATCH_AXIS, y_from_zero=True)
+    indicators = {
+        name: Indicator(years=columns["year"], estimate=values, unit="t", label=_label(name))
+        for name, values in series.items()
+    }
+    if options.tac is not None:
+        indicators["tac"] = _tac(inputs.table(options.tac))
     return Result(
         figures=[Figure("bounds", [panel], title=title)],
-        indicators={
-            name: Indicator(years=columns["year"], estimate=values, unit="t", label=_label(name))
-            for name, values in series.items()
-        },
+        indicators=indicators,
         tables={
             "bounds": Table(
                 bounds[inside],
@@ -58,9 +61,20 @@ def run(options: BoundsOptions, inputs: Inputs) -> Result:
                     lower=_formula(options.lower),
                     upper=_formula(options.upper),
                 ),
-            )
+            ),
+            "terms": Table(
+                terms,
+                title=Text("Terms of the bounds (t)", "Termes des bornes (t)"),
+                terms={name: name for name in terms.columns.drop("year")},
+            ),
         },
     )
+
+
+def _tac(table: InputTable) -> Indicator:
+    label = Text("Total allowable catch", "Total autorisé des captures")
+    years, tac = table.frame["year"], table.frame["tac"]
+    return Indicator(years=years, estimate=tac, unit="t", label=label, role="tac")
 
 
 def _label(name: str) -> Text:

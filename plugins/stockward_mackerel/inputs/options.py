@@ -6,6 +6,10 @@ from attrs import frozen
 
 from stockward import AgeSchema, Column, Problems, Schema, Source, Text, option, table_input
 
+_TAC = Schema(
+    [Column("year", "year"), Column("tac", unit="t", minimum=0, allow_missing=True)], key=("year",)
+)
+
 
 def _at_age(options: "SmoothOptions") -> AgeSchema:
     return AgeSchema(allow_missing=True, maximum=options.maximum, proportion=options.maximum == 1)
@@ -63,6 +67,10 @@ class BoundsOptions:
         (), doc="Columns in which a blank means that nothing was caught."
     )
 
+    tac: Source | None = table_input(
+        _TAC, None, doc="`year` and `tac` in t, for the report to draw beside the catch."
+    )
+
     @property
     def columns(self) -> list[str]:
         """The columns that the file must have."""
@@ -93,7 +101,7 @@ class BoundsOptions:
                     )
                 )
         for name in self.series:
-            taken = name.casefold() == "bounds" or name in self.periods
+            taken = name.casefold() in ("bounds", "terms", "tac") or name in self.periods
             if taken or not re.fullmatch(r"[\w-]+", name):
                 problems.add(
                     Text(

@@ -9,6 +9,7 @@ from stockward.stats.smoothing_spline import smoothing_spline
 
 from ..ccam import words
 from ..ccam.aligning import runs
+from ..ccam.slips import warn_of_other_unit
 from .options import SmoothOptions
 
 _FEWEST_YEARS = 4
@@ -29,6 +30,7 @@ def run(options: SmoothOptions, inputs: Inputs) -> Result:
         )
     years = np.arange(table.frame.index[0], table.frame.index[-1] + 1)
     raw = table.frame.reindex(pd.Index(years, name="year"))
+    warn_of_other_unit(inputs, options.table, years, raw.to_numpy(float))
     smoothed = raw.apply(lambda values: smoothing_spline(years, values, options.spar)(years))
     smoothed = smoothed.clip(0, options.maximum)
     if (gaps := raw.isna().any(axis=1)).any():

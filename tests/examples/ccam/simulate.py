@@ -24,7 +24,7 @@ class Simulated:
     ssb: np.ndarray
 
 
-def simulate(seed=1, years=30, ages=range(1, 7), bounded=False):
+def simulate(seed=1, years=30, ages=range(1, 7), bounded=False, half_saturation=2e4):
     rng, count, lag = np.random.default_rng(seed), len(ages), ages[0]
     position = np.arange(count)
     selectivity = np.minimum(1, 0.2 + 0.4 * position)
@@ -47,7 +47,8 @@ def simulate(seed=1, years=30, ages=range(1, 7), bounded=False):
         ssb[y] = np.sum(numbers[y] * np.exp(-SPAWNING_TIME * z[y]) * maturity[y] * weight[y])
         if y:
             parents = ssb[max(0, y - lag)]
-            numbers[y, 0] = 6 * parents / (1 + parents / 2e4) * np.exp(rng.normal(0, SD["recruitment"]))
+            expected = 1.2e5 * parents / (half_saturation + parents)
+            numbers[y, 0] = expected * np.exp(rng.normal(0, SD["recruitment"]))
 
     caught = numbers * (z - m) / z * (1 - np.exp(-z))
     sampled, rest = np.zeros_like(caught), caught.sum(axis=1)

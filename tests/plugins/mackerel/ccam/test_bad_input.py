@@ -87,6 +87,10 @@ def test_all_problems_are_reported_at_once():
         (cell("catch_at_age.csv", 1985, 1, np.nan), "in 1985 only the ages older"),
         (cell("series.csv", 1985, ["lower", "upper"], np.nan), "1985 is taken as unknown"),
         (edit("weight.csv", lambda x: x * 1000), "weights in kg and totals in t"),
+        (cell("weight.csv", 1994, slice(None), 500), "the values of 1994 are about"),
+        (cell("series.csv", 1994, "ssb", 4e7), "the values of 1994 are about"),
+        (cell("weight.csv", 1990, 3, 0), "in 1990 a zero is taken as a true zero"),
+        (cell("catch_at_age.csv", slice(None), 1, 0), "no fish of age 1 was ever caught"),
         (edit("catch_at_age.csv", lambda x: x[2:]), "leaves out 1981–1982"),
     ],
 )

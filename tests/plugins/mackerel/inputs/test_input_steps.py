@@ -29,6 +29,20 @@ def test_bounds_are_weighted_sums_of_columns_series_and_periods():
     assert not result.warnings
 
 
+def test_another_step_can_weight_the_same_terms():
+    first = bounds()
+    options = {"file": {"from": "first.terms"}, "lower": {"home": 1}, "upper": BOUNDS["upper"]}
+    second = run_method("catch-bounds", options, outputs={"first.terms": first.tables["terms"]})
+    rows = second.tables["bounds"].frame.to_numpy().tolist()
+    assert rows == [[2000, 100, 210], [2001, 200, 380], [2002, 300, 464]]
+
+
+def test_the_tac_goes_to_the_catch_panel():
+    files = {"landings.csv": LANDINGS, "tac.csv": "year,tac\n2001,250\n2002,0\n"}
+    tac = run_method("catch-bounds", BOUNDS | {"tac": "tac.csv"}, files).indicators["tac"]
+    assert (tac.role, tac.estimate.tolist()) == ("tac", [250, 0])
+
+
 def test_a_blank_is_not_zero_unless_declared():
     result = bounds(blank_is_zero=[])
     assert result.tables["bounds"].frame["upper"].isna().tolist() == [False, True, False]
@@ -54,7 +68,9 @@ def test_bad_bounds_are_refused(changes, message):
 def test_table_s1_gives_the_authors_bounds(root, shared_data):
     folder = root / "stocks/mackerel-3-4"
     options = tomli.loads((folder / "stock.toml").read_text(encoding="utf-8"))["steps"]["bounds"]
-    result = run_method(options.pop("method"), options, {options["file"]: folder / options["file"]})
+    del options["note"], options["note_fr"]
+    files = {options[key]: folder / options[key] for key in ("file", "tac")}
+    result = run_method(options.pop("method"), options, files)
     expected = pd.read_csv(shared_data / "mackerel/2020/catch_bounds.csv")
     found = result.tables["bounds"].frame
     # In four years table S1 prints other landings than the authors fitted.
@@ -92,6 +108,11 @@ def test_smoothing_fills_gaps_and_says_so():
     expected = np.outer(np.arange(1, 7), [1, 2])
     assert result.tables["smoothed"].frame[["1", "2"]].to_numpy() == pytest.approx(expected)
     assert "2002–2003" in result.warnings[0].en
+
+
+def test_a_row_in_another_unit_is_named_before_smoothing_spreads_it():
+    result = smooth("year,1,2\n2000,1,2\n2001,1,3\n2002,1,2\n2003,1,2\n2004,1000,2000\n")
+    assert "the values of 2004 are about 1,000 times" in result.warnings[0].en
 
 
 def test_smoothing_refuses_percentages_and_short_series():
