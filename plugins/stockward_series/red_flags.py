@@ -159,6 +159,8 @@ def _panel(annual: Indicator, watched: Indicator, limit: float, long_term: float
     return Panel(
         layers,
         x_label=Text("Year", "Année"),
-        y_label="" if str(annual.unit) == "1" else annual.unit,
+        y_label=annual.label
+        if str(annual.unit) == "1"
+        else Text("{label} ({unit})", "{label} ({unit})", label=annual.label, unit=annual.unit),
         y_from_zero=bool((values >= 0).all()),
     )

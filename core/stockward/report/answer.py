@@ -125,8 +125,8 @@ def _trend(trend: Trend) -> Text:
     years = {"first": trend.first_year, "last": trend.last_year}
     if trend.direction == "stable":
         return Text(
-            "It was stable from {first} to {last}.",
-            "Il est resté stable de {first} à {last}.",
+            "It showed no overall trend from {first} to {last}.",
+            "Il n’a pas montré de tendance générale de {first} à {last}.",
             **years,
         )
     size = abs(trend.rate)
