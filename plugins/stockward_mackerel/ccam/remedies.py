@@ -12,9 +12,11 @@ _STOCK_RECRUITMENT = Text(
 REMEDIES = {
     "gradient": Text(
         "The search stopped short of an optimum. Raise restarts, look for outliers in the "
-        "residuals, or hold a poorly determined parameter with the option fixed.",
+        "residuals, or hold a poorly determined parameter with the option fixed. With catch "
+        'bounds, try bounds_approximation = "moment-matching".',
         "La recherche s’est arrêtée avant un optimum. Augmentez restarts, cherchez des valeurs "
-        "aberrantes dans les résidus ou fixez un paramètre mal déterminé avec l’option fixed.",
+        "aberrantes dans les résidus ou fixez un paramètre mal déterminé avec l’option fixed. "
+        'Avec des bornes de captures, essayez bounds_approximation = "moment-matching".',
     ),
     "log_alpha": _STOCK_RECRUITMENT,
     "log_beta": _STOCK_RECRUITMENT,

@@ -41,8 +41,14 @@ LENGTH_FREQUENCIES = Schema(
         _DIVISION,
         _GEAR,
         _raw("length_mm", "number", "The lower bound of the length class, in mm.", "longueur_mm"),
-        _raw("n", "number", "The number of fish in the class."),
-        _raw("length_type", "text", "How length was measured, such as fork.", required=False),
+        _raw("n", "number", "The number of fish in the class.", "nombre"),
+        _raw(
+            "length_type",
+            "text",
+            "How length was measured, such as fork.",
+            "type_longueur",
+            required=False,
+        ),
     ]
 )
 
@@ -71,17 +77,31 @@ EGG_COUNTS = Schema(
 STATIONS = Schema(
     [
         Column("year", "year"),
-        _raw("pass", "integer", "The pass over the stations; 1 if absent.", required=False),
+        _raw(
+            "pass", "integer", "The pass over the stations; 1 if absent.", "passage", required=False
+        ),
         _raw("station", "text", "The station's name.", required=False),
         _raw("date", "date", "The day of the tow.", required=False),
         _raw("x_km", "number", "Easting, in the grid's projection.", required=False),
         _raw("y_km", "number", "Northing, in the grid's projection.", required=False),
         _raw("lon", "number", "Longitude, negative to the west.", "longitude", required=False),
         _raw("lat", "number", "Latitude.", "latitude", required=False),
-        _raw("count_stage15", "number", "Eggs of stages 1 and 5 counted.", required=False),
+        _raw(
+            "count_stage15",
+            "number",
+            "Eggs of stages 1 and 5 counted.",
+            "nombre_stade15",
+            required=False,
+        ),
         _raw("fraction", "number", "The fraction of the sample that was sorted.", required=False),
         _raw("volume_m3", "number", "The volume filtered.", required=False),
-        _raw("sample_depth_m", "number", "The depth sampled.", required=False),
+        _raw(
+            "sample_depth_m",
+            "number",
+            "The depth sampled.",
+            "profondeur_echantillon_m",
+            required=False,
+        ),
         _raw("density_m2", "number", "Eggs/m², for tows without the four above.", required=False),
         _raw("temperature_c", "number", "The mean temperature from 0 to 10 m, in °C."),
     ]
