@@ -32,7 +32,7 @@ PARAMETERS = {
     "amat_100": "The observed age at full maturity.",
     "length_cm": "The mean length of the fish, in cm, for an annual Gislason or Charnov M.",
 }
-_ALIASES = {"tmax_observed": ("tmax", "max_age"), "linf_cm": ("linf", "l_inf")}
+_ALIASES = {"tmax_observed": ("tmax", "max_age")}
 
 _PARAMETER_TABLE = Schema(
     [
