@@ -14,6 +14,7 @@ from stockward_shrimp.tows import index_unit, listed, measured_tows, per_km2
 Floats = NDArray[np.float64]
 
 _RESAMPLED_AT_ONCE = 2_000_000
+_DOMINANT_SHARE = 0.15
 
 
 def _relative_tows(strata: list[Floats]) -> Floats:
@@ -105,6 +106,29 @@ def _warn_of_design(
         )
 
 
+def _skewness_notes(frame: pd.DataFrame, areas: pd.Series) -> list[Text]:
+    """No resampling can stand in for the rare large catches that a year's tows missed."""
+    tows = frame.groupby(["year", "stratum"])["density"].transform("size")
+    amount = frame["density"] * frame["stratum"].map(areas) / tows
+    by_year = amount.groupby(frame["year"])
+    share = (by_year.max() / by_year.sum()).dropna()
+    if not (share > _DOMINANT_SHARE).any():
+        return []
+    return [
+        Text(
+            "One tow gives {share:.0%} of the index in {year}. With catches so skewed or so few, "
+            "the bootstrap limits hold the truth less often than 95% of the time. The upper limit "
+            "is then too low, above all in years that had no large catch.",
+            "Un seul trait donne {share:.0%} de l’indice en {year}. Avec des captures si "
+            "asymétriques ou si rares, les limites bootstrap contiennent la vraie valeur moins de "
+            "95 % du temps. La limite supérieure est alors trop basse, surtout les années sans "
+            "grosse capture.",
+            share=float(share.max()),
+            year=int(share.idxmax()),
+        )
+    ]
+
+
 def run(options: StratifiedOptions, inputs: Inputs) -> Result:
     table, strata_table = inputs.table(options.tows), inputs.table(options.strata)
     frame, notes = _tows_in_strata(options, table, strata_table, inputs)
@@ -128,6 +152,8 @@ def run(options: StratifiedOptions, inputs: Inputs) -> Result:
         rows, columns=["year", "tows", "strata", "coverage", "mean", "estimate", "se"]
     )
     _warn_of_design(options, frame, found, inputs)
+    assessed = frame["year"].isin(found["year"][found["estimate"].notna()])
+    notes += _skewness_notes(frame[assessed], areas)
     label = Text("Stratified index", "Indice stratifié")
     if options.label:
         label = Text(options.label, options.label_fr or options.label)

@@ -12,6 +12,7 @@ _LARGEST_EXTRAPOLATED_SHARE = 0.2
 _LARGEST_SE_LOG = 1.0
 _LARGEST_CORRECTION = 2.0
 _DOUBTFUL_CALIBRATION, _ABSURD_CALIBRATION = 2.0, 5.0
+_DOUBTFUL_MAGNITUDE, _ABSURD_MAGNITUDE = 3.0, 20.0
 # An index that is uncertain by a factor of 300 either way says nothing.
 _USELESS_SE_LOG = 3.0
 
@@ -178,6 +179,35 @@ def _calibration(survey: Survey, fitted: Floats) -> Check:
     )
 
 
+def _magnitude(survey: Survey, index: Floats) -> Check:
+    """A model can fit the tows well and still put a mountain between them."""
+    ratios = []
+    for year, total in zip(survey.years, index, strict=True):
+        # A year's own mean is low when its survey missed the best grounds.
+        observed = max(survey.response[survey.year == year].mean(), survey.response.mean())
+        ratios.append(total / survey.areas.weights[survey.cell_rows(year), 0].sum() / observed)
+    worst = int(np.argmax(ratios))
+    return Check(
+        name="magnitude",
+        passed=bool(ratios[worst] < _DOUBTFUL_MAGNITUDE),
+        message=Text(
+            "The mean density over the grid is at most {ratio} times that of the tows, in {year}.",
+            "La densité moyenne sur la grille vaut au plus {ratio} fois celle des traits, en "
+            "{year}.",
+            ratio=float(ratios[worst]),
+            year=survey.years[worst],
+        ),
+        remedy=Text(
+            "Unless the grid holds only the best grounds, the index is too high. Look at the maps "
+            "for peaks where there are no tows; try the other family, or a coarser mesh.",
+            "À moins que la grille ne couvre que les meilleurs fonds, l’indice est trop élevé. "
+            "Cherchez sur les cartes des pics sans traits; essayez l’autre famille ou un maillage "
+            "plus lâche.",
+        ),
+        advisory=bool(ratios[worst] < _ABSURD_MAGNITUDE),
+    )
+
+
 def _extrapolation(survey: Survey, fit: Fit) -> Check:
     far = np.any([each.far_outside(survey.grid.frame) for each in survey.covariates], axis=0)
     shares = [0.0]
@@ -213,6 +243,7 @@ def check_fit(
         *_boundaries(fit),
         _precision(totals),
         _calibration(survey, fitted),
+        _magnitude(survey, (totals.corrected if corrected else totals.plugin)[:, 0]),
         *([_correction(totals)] if corrected else []),
         *([_extrapolation(survey, fit)] if survey.covariates else []),
     ]

@@ -148,6 +148,27 @@ def _check_grid(covariate: Covariate, grid: Placed, inputs: Inputs) -> None:
         )
 
 
+def _check_stray_values(covariate: Covariate, tows: Placed, grid: Placed, inputs: Inputs) -> None:
+    """One mistyped depth bends the effect, and hides cells that are beyond the other tows."""
+    cells, sampled = grid.frame[covariate.name], covariate.sampled
+    low, high = np.quantile(sampled, [0.01, 0.99])
+    low, high = min(low, cells.min()), max(high, cells.max())
+    stray = (sampled < low - (high - low)) | (sampled > high + (high - low))
+    if stray.any():
+        inputs.warn(
+            Text(
+                "{value} is far beyond the other tows and every cell (rows like this: {count}); "
+                "correct it, or add it to missing = [...] if it is a code for no value",
+                "{value} est loin au-delà des autres traits et de toute cellule (lignes dans ce "
+                "cas : {count}); corrigez cette valeur, ou ajoutez-la à missing = [...] si c’est "
+                "un code d’absence",
+                value=float(sampled[stray.argmax()]),
+                count=int(stray.sum()),
+            ),
+            tows.table.place(tows.frame.index[stray.argmax()], covariate.name),
+        )
+
+
 def _compare_with_nearest_cells(
     covariates: list[Covariate], tows: Placed, grid: Placed, inputs: Inputs
 ) -> None:
@@ -184,6 +205,7 @@ def read_covariates(
             covariates.append(_supplied_smooth(smooth, sampled, cells, inputs.table(smooth.basis)))
     for covariate in covariates:
         _check_grid(covariate, grid, inputs)
+        _check_stray_values(covariate, tows, grid, inputs)
     if "year" not in grid.frame:
         _compare_with_nearest_cells(covariates, tows, grid, inputs)
     return tuple(covariates)

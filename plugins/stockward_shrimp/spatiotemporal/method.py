@@ -4,14 +4,13 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
-from scipy.spatial import KDTree
 from scipy.special import ndtri
 
 from stockward import Indicator, InputError, Inputs, Result, Text, Value
 from stockward.stats.spde import FamilyName, Fit, Index, quantile_residuals
 from stockward.stats.spde import fit as fit_model
 from stockward.stats.spde import index as sum_over_grid
-from stockward_shrimp.spatiotemporal import checks, figures, tables
+from stockward_shrimp.spatiotemporal import checks, coverage, figures, tables
 from stockward_shrimp.spatiotemporal.options import SpatiotemporalOptions
 from stockward_shrimp.spatiotemporal.survey import Survey, read_survey
 from stockward_shrimp.terms import TERMS
@@ -95,19 +94,7 @@ def _indicators(
     }
 
 
-def _tows_by_area(survey: Survey) -> np.ndarray:
-    """The number of tows in each year, in all and nearest to the cells of each sub-area."""
-    counts: list[list[int]] = []
-    for year in survey.years:
-        if survey.grid_changes or not counts:
-            rows = survey.cell_rows(year)
-            tree, inside = KDTree(survey.grid.xy[rows]), survey.areas.weights[rows, 1:] > 0
-        nearest = tree.query(survey.tows.xy[survey.year == year])[1]
-        counts.append([len(nearest), *inside[nearest].sum(axis=0)])
-    return np.array(counts)
-
-
-def _notes(survey: Survey, fits: list[Fit], tow_counts: np.ndarray) -> list[Text]:
+def _notes(survey: Survey, fits: list[Fit]) -> list[Text]:
     fit, years, notes = fits[0], np.array(survey.years), []
     if len(fits) > 1:
         notes.append(
@@ -129,18 +116,6 @@ def _notes(survey: Survey, fits: list[Fit], tow_counts: np.ndarray) -> list[Text
                 years=full,
             )
         )
-    for name, counts in zip(survey.areas.names, tow_counts.T[1:], strict=True):
-        if unsurveyed := years[counts == 0].tolist():
-            notes.append(
-                Text(
-                    "{area} had no tows in {years}. Its index then rests on the year's level "
-                    "elsewhere, the covariates and the spatial field.",
-                    "{area} n’a eu aucun trait en {years}. Son indice repose alors sur le niveau "
-                    "de l’année ailleurs, les covariables et le champ spatial.",
-                    area=name,
-                    years=unsurveyed,
-                )
-            )
     return notes
 
 
@@ -191,7 +166,8 @@ def run(options: SpatiotemporalOptions, inputs: Inputs) -> Result:
         quantile_residuals(component, inputs.rng("residuals", component.name))
         for component in fit.components
     ]
-    tow_counts = _tows_by_area(survey)
+    tow_counts = coverage.tows_by_area(survey)
+    unsurveyed = coverage.report(survey, tow_counts, options.reml, inputs)
     return Result(
         indicators=indicators,
         values=_values(fit),
@@ -204,5 +180,5 @@ def run(options: SpatiotemporalOptions, inputs: Inputs) -> Result:
         },
         checks=found,
         figures=figures.all_figures(options, survey, fit, indicators, maps, residuals),
-        notes=[*_notes(survey, fits, tow_counts), *checks.straightened_smooths(survey, fit)],
+        notes=[*_notes(survey, fits), *unsurveyed, *checks.straightened_smooths(survey, fit)],
     )

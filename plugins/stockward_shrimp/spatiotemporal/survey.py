@@ -15,6 +15,7 @@ from stockward_shrimp.spatiotemporal.places import Floats, Placed, check_overlap
 from stockward_shrimp.tows import listed, measured_tows, per_km2
 
 _FEWEST_POSITIVE_TOWS = 20
+_MOST_REPEATED_SHARE = 0.05
 _MOST_YEARS = 150
 _MOST_TOTALS = 3000
 _MOST_DRAWN = 20_000_000
@@ -74,6 +75,26 @@ def _check_enough(table: InputTable, tows: Placed, response: Floats, column: str
         )
 
 
+def _check_repeats(tows: Placed, column: str, inputs: Inputs) -> None:
+    """Copies of a tow look like a survey with no sampling error, and the fields then run wild."""
+    caught = tows.frame[tows.frame[column] > 0]
+    repeated = caught.duplicated(["year", *tows.axes, column])
+    if not repeated.any():
+        return
+    message = Text(
+        "this positive tow has the year, position and value of another (rows like this: {count}); "
+        "give each tow one row",
+        "ce trait positif a l’année, la position et la valeur d’un autre (lignes dans ce cas : "
+        "{count}); ne donnez qu’une ligne par trait",
+        count=int(repeated.sum()),
+    )
+    # Replicate tows at one station can well have the same small count.
+    is_measured = caught[column].nunique() > (~repeated).sum() / 2
+    if is_measured and repeated.mean() > _MOST_REPEATED_SHARE:
+        raise tows.table.error(message, repeated.idxmax())
+    inputs.warn(message, tows.table.place(repeated.idxmax()))
+
+
 def _check_years(options: SpatiotemporalOptions, years: list[int], n_totals: int) -> None:
     if len(years) > _MOST_YEARS or len(years) * n_totals > _MOST_TOTALS:
         raise InputError(
@@ -121,6 +142,7 @@ def read_survey(options: SpatiotemporalOptions, inputs: Inputs) -> Survey:
     response = per_km2(frame, frame[options.response], options.area_swept).to_numpy()
     _check_enough(tow_table, tows, response, options.response)
     check_overlap(tows, grid, options.crs)
+    _check_repeats(tows, options.response, inputs)
 
     problems = Problems()
     with problems.collect():
