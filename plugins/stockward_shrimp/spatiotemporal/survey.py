@@ -15,7 +15,6 @@ from stockward_shrimp.spatiotemporal.places import Floats, Placed, check_overlap
 from stockward_shrimp.tows import listed, measured_tows, per_km2
 
 _FEWEST_POSITIVE_TOWS = 20
-_MOST_REPEATED_SHARE = 0.05
 _MOST_YEARS = 150
 _MOST_TOTALS = 3000
 _MOST_DRAWN = 20_000_000
@@ -83,15 +82,11 @@ def _check_repeats(tows: Placed, column: str, inputs: Inputs) -> None:
         return
     message = Text(
         "this positive tow has the year, position and value of another (rows like this: {count}); "
-        "give each tow one row",
+        "unless they are separate tows, give each tow one row",
         "ce trait positif a l’année, la position et la valeur d’un autre (lignes dans ce cas : "
-        "{count}); ne donnez qu’une ligne par trait",
+        "{count}); à moins que ces traits soient distincts, ne donnez qu’une ligne par trait",
         count=int(repeated.sum()),
     )
-    # Replicate tows at one station can well have the same small count.
-    is_measured = caught[column].nunique() > (~repeated).sum() / 2
-    if is_measured and repeated.mean() > _MOST_REPEATED_SHARE:
-        raise tows.table.error(message, repeated.idxmax())
     inputs.warn(message, tows.table.place(repeated.idxmax()))
 
 

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from stockward import InputError
 from stockward.testing import run_method
 from stockward_shrimp.spatiotemporal import method
 from tests.plugins.shrimp.surveys import square_survey
@@ -43,8 +42,6 @@ def test_a_hole_is_found_without_sub_areas_and_casts_doubt_on_a_zero():
 
 
 def test_repeated_tows():
-    with pytest.raises(InputError, match="give each tow one row"):
-        run(pd.concat([TOWS, TOWS[TOWS["year"] == 2002]]))
     assert "give each tow one row" in said(run(pd.concat([TOWS, TOWS.nlargest(1, "density")])))
 
 
