@@ -1,6 +1,7 @@
 """Text in English and French, with numbers written as each language writes them."""
 
 import math
+import re
 import string
 from collections.abc import Iterable
 from numbers import Integral, Real
@@ -12,6 +13,15 @@ Language = Literal["en", "fr"]
 LANGUAGES: tuple[Language, ...] = ("en", "fr")
 
 _TO_FRENCH = str.maketrans({",": "\u00a0", ".": ","})
+# Control characters, the overrides of writing direction, and what XML or UTF-8 cannot hold.
+_UNPRINTABLE = re.compile(
+    "[\x00-\x08\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
+
+
+def printable(text: str) -> str:
+    """Text on one line, with a visible mark for each character that cannot be shown."""
+    return _UNPRINTABLE.sub("\ufffd", re.sub("[\t-\r]+", " ", text))
 
 
 def format_number(number: float, language: Language = "en", spec: str = "") -> str:

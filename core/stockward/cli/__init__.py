@@ -10,7 +10,6 @@ from stockward.cli.assessing import check, compare, run
 from stockward.cli.listing import list_stocks, methods, plugins
 from stockward.cli.scaffolding import new_plugin, new_stock
 from stockward.cli.terminal import INTERRUPTED
-from stockward.run.executors import limit_library_threads
 
 
 class _Commands(click.Group):
@@ -29,6 +28,8 @@ def main() -> None:
 
     Start with `stockward run`, then open results/index.html.
     """
+    from stockward.run.executors import limit_library_threads
+
     limit_library_threads()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -6,8 +6,6 @@ import click
 
 from stockward.cli import terminal
 from stockward.errors import suggest
-from stockward.hookspecs import API_VERSION
-from stockward.plugins import kind_name
 
 
 @click.command("list")
@@ -28,6 +26,7 @@ def list_stocks() -> None:
 def methods(name: str | None, markdown: bool) -> None:
     """List the methods and rules, or describe one's options and outputs."""
     from stockward.cli import reference
+    from stockward.plugins import kind_name
 
     registry = terminal.registry()
     everything = [(k, e) for k, named in registry.extensions.items() for e in named.values()]
@@ -52,6 +51,9 @@ def methods(name: str | None, markdown: bool) -> None:
 @click.command()
 def plugins() -> None:
     """List the plugins, and any that would not load."""
+    from stockward.hookspecs import API_VERSION
+    from stockward.plugins import kind_name
+
     registry = terminal.registry()
     rows = []
     for plugin in registry.plugins:

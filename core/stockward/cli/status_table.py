@@ -9,7 +9,7 @@ from stockward.precautionary import ZONES, Zone
 from stockward.report import vocabulary
 from stockward.run.comparison import Grouping
 from stockward.summary import Summary
-from stockward.text import Language, Text, Words, say
+from stockward.text import Language, Text, Words, printable, say
 
 _HEADER = (
     Text("Stock", "Stock"),
@@ -73,7 +73,7 @@ def show_statuses(summaries: Sequence[Summary], language: Language, by: Grouping
     for summary, line in zip(summaries, lines, strict=True):
         if by is not None and heading != (group := say(_group(summary, by), language)):
             heading = group
-            click.secho(f"\n{vocabulary.printable(group)}", bold=True)
+            click.secho(f"\n{printable(group)}", bold=True)
         click.secho(line, fg=_COLOURS.get(summary.zone))
 
 

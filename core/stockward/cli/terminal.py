@@ -4,13 +4,15 @@ import os
 import sys
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, redirect_stdout, suppress
+from typing import TYPE_CHECKING
 
 import click
 
 from stockward.errors import InputError
-from stockward.plugins import Registry, installed
-from stockward.report.vocabulary import printable
-from stockward.text import LANGUAGES, Language, Text, Words, say
+from stockward.text import LANGUAGES, Language, Text, Words, printable, say
+
+if TYPE_CHECKING:
+    from stockward.plugins import Registry
 
 FAILED = 1
 BAD_USAGE = 2
@@ -75,8 +77,10 @@ def exit_on_error(status: int, language: Language = "en") -> Iterator[None]:
         sys.exit(status)
 
 
-def registry(language: Language = "en") -> Registry:
+def registry(language: Language = "en") -> "Registry":
     """The installed plugins, after a warning about each that would not load."""
+    from stockward.plugins import installed
+
     with plugins_aside():
         found = installed()
     for problem in found.problems:

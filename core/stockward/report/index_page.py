@@ -13,7 +13,7 @@ from stockward.report.index_words import WORDS, overview
 from stockward.report.page import render_page
 from stockward.report.year_grid import year_grid
 from stockward.summary import Summary
-from stockward.text import Language, Text, say
+from stockward.text import Language, Text, printable, say
 
 # The ends that the scale of ratios may have. Values beyond them are marked at the edge.
 _LOW_ENDS = (0.5, 0.2, 0.1, 0.05, 0.02, 0.01)
@@ -108,7 +108,7 @@ class _Tally:
 def _entry(summary: Summary, language: Language) -> _Entry:
     name = say(summary.stock.words("name"), language)
     region = vocabulary.region_name(summary.stock)
-    region_text = " ".join(vocabulary.printable(say(region, language)).split())
+    region_text = " ".join(printable(say(region, language)).split())
     return _Entry(
         summary,
         name,

@@ -11,7 +11,7 @@ from jinja2 import Environment, FunctionLoader, StrictUndefined
 from markupsafe import Markup
 
 from stockward.report import vocabulary
-from stockward.text import Language, Text, Words, say
+from stockward.text import Language, Text, Words, printable, say
 
 
 @cache
@@ -27,7 +27,7 @@ def _typeset(value: object, language: Language) -> object:
         value = vocabulary.with_powers_of_ten(say(value, language))
         if language == "fr":
             value = re.sub(r"(?<=«) | (?=[:»%])", "\u00a0", value)
-    return vocabulary.printable(value) if isinstance(value, str) else value
+    return printable(value) if isinstance(value, str) else value
 
 
 def _lines(words: Words, language: Language) -> list[Text]:

@@ -18,7 +18,7 @@ from stockward.report.report_words import WORDS
 from stockward.report.table_view import TableView, view_table
 from stockward.report.year_grid import year_grid
 from stockward.result import Result
-from stockward.text import Language, Text, Words, say
+from stockward.text import Language, Text, Words, printable, say
 
 
 @frozen
@@ -145,7 +145,7 @@ def render_report(
     shown = {}
     drawn = {path: figure for path, figure in figures.by_path().items() if path in svgs}
     for number, (path, figure) in enumerate(drawn.items(), 1):
-        description = vocabulary.printable(say(figure.title, language))
+        description = printable(say(figure.title, language))
         if format == "svg":
             image = embed_svg(svgs[path], description, f"f{number}")
         else:

@@ -65,18 +65,9 @@ ILLUSTRATIVE = Text("Illustrative reference points", "Points de référence illu
 MISSING = "–"
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-# Control characters, the overrides of writing direction, and what XML or UTF-8 cannot hold.
-_UNPRINTABLE = re.compile(
-    "[\x00-\x08\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
-)
 
 # A number as `format_number` writes it, unless it is part of a name or a quotation.
 _POWER_OF_TEN = re.compile(r"""(?<![\w.,"/-])(?<!«\s)(-?\d(?:[.,]\d+)?)e([+-]\d{2,3})\b(?!\.\w)""")
-
-
-def printable(text: str) -> str:
-    """Text on one line, with a visible mark for each character that cannot be shown."""
-    return _UNPRINTABLE.sub("\ufffd", re.sub("[\t-\r]+", " ", text))
 
 
 def with_powers_of_ten(text: str) -> str:

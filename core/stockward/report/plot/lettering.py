@@ -5,8 +5,8 @@ from functools import cache
 from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.ft2font import FT2Font
 
-from stockward.report.vocabulary import printable, with_powers_of_ten
-from stockward.text import Language, Text, Words, say
+from stockward.report.vocabulary import with_powers_of_ten
+from stockward.text import Language, Text, Words, printable, say
 
 FONT_SIZE = 8.0
 LINE_HEIGHT = 10.5
