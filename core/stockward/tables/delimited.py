@@ -177,7 +177,7 @@ def _find_rows(content: bytes, delimiter: int, quoted: Indices) -> tuple[Indices
         cells_so_far.append(cells + np.cumsum(outside)[newlines[closing]])
         lines += len(newlines)
         cells += int(np.count_nonzero(outside))
-    widths = np.diff(np.concatenate(cells_so_far), prepend=0)
+    widths = np.diff(np.concatenate(cells_so_far), prepend=0).astype(np.intp, copy=False)
     return np.concatenate(ends), np.concatenate(last_lines), widths
 
 

@@ -180,7 +180,7 @@ def _spline(term: Smooth | Tensor, cells: Cells, counts: Array) -> Basis:
     by = Levels.seen_in(cells, [] if by_name is None else [by_name])
     penalties = np.kron(np.eye(len(by.labels)), penalties[penalties.any(axis=1)])
     pinned = np.zeros(penalties.shape[1], bool)
-    return _Spline(term, penalties, pinned, notes, by, margins, means)
+    return _Spline(term, np.asarray(penalties, np.float64), pinned, notes, by, margins, means)
 
 
 def _row_products(bases: Sequence[Array], columns: Sequence[Column], cells: Index) -> Array:
