@@ -96,7 +96,7 @@ def _opening_day(year: int) -> int:
 
 
 def _date(year: int, day: Any) -> str:
-    return str(np.datetime64(f"{year}-01-01") + (day - 1))
+    return str(np.datetime64(f"{year}-01-01") + np.timedelta64(int(day) - 1, "D"))
 
 
 def _catch_rate(lfa: _Lfa, year: int, day: Any) -> Any:

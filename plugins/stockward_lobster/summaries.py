@@ -183,7 +183,8 @@ def means_within_years(
     cut = blocks.assign(**spans(blocks, keys, periods))
     means = block_means(cut, [*keys, "first", "last"], name)
     year, first, last = (means[column].to_numpy() for column in ("year", "first", "last"))
-    start, end = calendar.first_date(year, first), calendar.first_date(year, last + 1) - 1
+    start = calendar.first_date(year, first)
+    end = calendar.first_date(year, last + 1) - np.timedelta64(1, "D")
     if periods == calendar.PERIODS_A_MONTH:
         span = {"first_month": calendar.month_of(first), "last_month": calendar.month_of(last)}
     else:

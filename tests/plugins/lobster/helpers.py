@@ -31,7 +31,7 @@ def left_out(result):
 
 
 def date(year, day):
-    return str(np.datetime64(f"{year}-01-01") + (int(day) - 1))
+    return str(np.datetime64(f"{year}-01-01") + np.timedelta64(int(day) - 1, "D"))
 
 
 def logbooks(rng, licences=(6, 6, 6, 6), years=(2020, 2021), days=range(125, 165, 4)):
