@@ -22,7 +22,7 @@ from stockward.run.schedule import StockData, run_steps, wanted_steps
 from stockward.run.step import explained
 from stockward.run.store import ResultStore
 from stockward.stock import Identity, Stock
-from stockward.stockfile.document import peek_identity, stated_identity
+from stockward.stockfile.document import complete_identity, stated_identity
 from stockward.stockfile.load import StockLoader, refuse_shared_id
 from stockward.summary import Summary
 from stockward.text import Text, Words
@@ -85,8 +85,9 @@ class Batch:
     def run(self, paths: Sequence[Path], loader: StockLoader) -> list[StockOutcome]:
         """Run the stock files. Call `write_comparison` afterwards, or `stop` if interrupted."""
         same_id: dict[str, list[Path]] = {}
-        identities = {path: peek_identity(path) for path in paths}
-        stated = {path for path in paths if "id" in stated_identity(path)}
+        tables = {path: stated_identity(path) for path in paths}
+        identities = {path: complete_identity(path, table) for path, table in tables.items()}
+        stated = {path for path, table in tables.items() if "id" in table}
         earlier = self._others_by_origin({identities[path].id for path in stated})
         for path in identities.keys() - stated:
             identities[path] = self._identify(path, identities[path], earlier)

@@ -100,9 +100,12 @@ def stated_identity(path: Path) -> dict[str, Any]:
 
 def peek_identity(path: Path) -> Identity:
     """A stock's identity for listings and failure reports; the file's name stands in for an id."""
-    stated = stated_identity(path)
+    return complete_identity(path, stated_identity(path))
+
+
+def complete_identity(path: Path, stated: dict[str, Any]) -> Identity:
     if "id" not in stated:
         stem = path.resolve().parent.name if path.stem.lower() == "stock" else path.stem
         stem = re.sub(r"[^A-Za-z0-9_-]+", "-", stem).strip("-_")[:50]
-        stated["id"] = stem if is_safe_name(stem) else f"stock-{stem}".strip("-")
+        stated = stated | {"id": stem if is_safe_name(stem) else f"stock-{stem}".strip("-")}
     return Identity(**({"name": stated["id"], "species": ""} | stated))

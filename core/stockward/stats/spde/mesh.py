@@ -6,6 +6,8 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.spatial import KDTree
 
+from stockward.arrays import floats
+
 from ._arrays import Booleans, Floats, Integers, Sparse
 
 # A point this far outside a triangle, as a share of its height, is on its edge but for rounding.
@@ -42,10 +44,6 @@ class Location:
         )
 
 
-def _floats(values: ArrayLike) -> Floats:
-    return np.array(values, dtype=np.float64)
-
-
 def _integers(values: ArrayLike) -> Integers:
     return np.array(values, dtype=np.intp)
 
@@ -54,7 +52,7 @@ def _integers(values: ArrayLike) -> Integers:
 class Mesh:
     """Vertices (x, y) and triangles (three vertex numbers from 0, either way round)."""
 
-    vertices: Floats = attrs.field(converter=_floats)
+    vertices: Floats = attrs.field(converter=floats)
     triangles: Integers = attrs.field(converter=_integers)
 
     def __attrs_post_init__(self) -> None:
